@@ -1,0 +1,251 @@
+//! The rules of a program: each a graph of nodes with a success and a failure successor.
+
+use std::sync::Arc;
+
+use super::primitive::Primitive;
+use super::{ExternalId, FileId, Limit, ListId, Name, RuleId, Shape, Value, VariableId, Zone};
+use crate::source::Span;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum RuleKind {
+    Action,
+    Function,
+    Predicate,
+    Question,
+    Exit,
+}
+
+impl RuleKind {
+    pub fn can_fail(self) -> bool {
+        matches!(self, Self::Predicate | Self::Question)
+    }
+
+    pub fn has_side_effect(self) -> bool {
+        matches!(self, Self::Action | Self::Predicate)
+    }
+}
+
+/// The kind of a formal affix. A formal list has a shape if it was declared with fields.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Affix {
+    In,
+    Out,
+    InOut,
+    File,
+    Table(Option<Shape>),
+    Stack(Option<Shape>),
+}
+
+impl Affix {
+    /// Whether the caller passes something in.
+    pub fn is_passed(self) -> bool {
+        self != Self::Out
+    }
+
+    /// Whether the caller stores a result after success.
+    pub fn is_stored(self) -> bool {
+        matches!(self, Self::Out | Self::InOut)
+    }
+}
+
+/// All that a caller must know of a rule.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Head {
+    pub kind: RuleKind,
+    /// The anchor is not among them.
+    pub affixes: Vec<Affix>,
+    /// The index in `affixes` at which the repeat block starts.
+    pub anchor: Option<usize>,
+}
+
+/// A borrowed [`Head`], which primitives have too.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Signature<'a> {
+    pub kind: RuleKind,
+    pub affixes: &'a [Affix],
+    pub anchor: Option<usize>,
+}
+
+impl Head {
+    pub fn signature(&self) -> Signature<'_> {
+        Signature { kind: self.kind, affixes: &self.affixes, anchor: self.anchor }
+    }
+}
+
+impl<'a> Signature<'a> {
+    /// The affixes before the anchor.
+    pub fn fixed(self) -> &'a [Affix] {
+        &self.affixes[..self.anchor.unwrap_or(self.affixes.len())]
+    }
+
+    /// The repeat block; empty without an anchor.
+    pub fn block(self) -> &'a [Affix] {
+        &self.affixes[self.fixed().len()..]
+    }
+
+    /// The formal for each actual in turn; endless if there is a repeat block.
+    pub fn formals(self) -> impl Iterator<Item = Affix> + 'a {
+        self.fixed().iter().chain(self.block().iter().cycle()).copied()
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Rule {
+    pub name: Name,
+    pub head: Head,
+    /// The tag of each formal in `head.affixes`.
+    pub formal_tags: Vec<Arc<str>>,
+    /// The tag of each local. A local or out affix that is read before it is set holds 0.
+    pub local_tags: Vec<Arc<str>>,
+    pub entry: Next,
+    pub nodes: Vec<Node>,
+    /// Made by the compiler: left out of traces, profiles and graphs.
+    pub hidden: bool,
+    /// The `trace` pragmat was on.
+    pub traced: bool,
+    pub counted: Counted,
+}
+
+/// What the `count` pragmat asks for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Counted {
+    #[default]
+    Nothing,
+    Calls,
+    Members,
+}
+
+/// A rule that the host supplies.
+#[derive(Clone, Debug)]
+pub struct External {
+    pub name: Name,
+    pub head: Head,
+    /// The string of its declaration.
+    pub symbol: String,
+}
+
+/// Where control goes. Compound members and jumps are nothing but such edges.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Next {
+    /// An index into the nodes of the rule.
+    Node(u32),
+    Succeed,
+    /// Only in a rule whose kind can fail.
+    Fail,
+    /// The step cannot end in this way.
+    Never,
+}
+
+#[derive(Clone, Debug)]
+pub struct Node {
+    pub step: Step,
+    pub success: Next,
+    pub failure: Next,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum Step {
+    /// Reads the actuals, runs the callee, and on success locates and stores its results from left
+    /// to right. Transports, relations and `'exit'` are calls of primitives.
+    Call(Call),
+    Extend(Extension),
+    /// Goes to the first class that holds the value and is a fault if none does. The successors of
+    /// the node itself are `Never`.
+    Classify(Classification),
+    /// Does nothing.
+    Pass,
+    /// Does nothing, and marks that the alternative or class at this span has been chosen.
+    Chosen,
+}
+
+#[derive(Clone, Debug)]
+pub struct Call {
+    pub callee: Callee,
+    /// The fixed affixes, then whole repeat blocks.
+    pub actuals: Vec<Operand>,
+    /// A final `+@`: the caller's visible and pending blocks follow the written ones. It is set
+    /// for `shift affix block` and `get affix blockno` too.
+    pub passes_blocks: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Callee {
+    Rule(RuleId),
+    Primitive(&'static Primitive),
+    External(ExternalId),
+}
+
+#[derive(Clone, Debug)]
+pub struct Extension {
+    pub stack: ListRef,
+    /// The number of words added.
+    pub width: u32,
+    /// Each source with the offsets that get it; every offset under `width` occurs once.
+    pub fields: Vec<(Operand, Vec<u32>)>,
+    /// The order of 1974: the stack, whose calibre must be `width`, grows before each source is
+    /// read and stored. Otherwise all sources are read first.
+    pub grows_first: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Classification {
+    pub source: Operand,
+    /// A last resort is a class with the open range as its zone.
+    pub classes: Vec<Class>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Class {
+    pub zones: Vec<Zone>,
+    pub next: Next,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Operand {
+    Value(Value),
+    Variable(VariableId),
+    /// An in, out or inout formal, by its index in the head; in a repeat block, the visible one.
+    Formal(u32),
+    Local(u32),
+    Limit(Limit, ListRef),
+    Element(Box<Element>),
+    /// A list itself, for a formal list. Where a word is wanted its top is an [`Element`].
+    List(ListRef),
+    File(FileRef),
+    /// A result that is thrown away.
+    Dummy,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Element {
+    pub list: ListRef,
+    pub index: Operand,
+    /// Words to the left of the index; 0 is the last word of a block.
+    pub offset: u32,
+    pub bounds: Bounds,
+    pub span: Span,
+}
+
+/// Whether an index is checked.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Bounds {
+    /// Unless the run is `--unchecked`.
+    #[default]
+    Default,
+    On,
+    Off,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum ListRef {
+    Global(ListId),
+    Formal(u32),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum FileRef {
+    Global(FileId),
+    Formal(u32),
+}

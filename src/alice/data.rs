@@ -1,0 +1,148 @@
+//! The data of a program: constants, variables, lists and files.
+
+use super::primitive::StandardConstant;
+use super::{ConstantId, FileKind, ListId, ListKind, Name, Word};
+use crate::source::Span;
+
+/// A word that is known once the program is linked.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Value {
+    Number(Word),
+    /// A character denotation, kept apart because its code depends on the machine.
+    Character(char),
+    Constant(ConstantId),
+}
+
+#[derive(Clone, Debug)]
+pub struct Constant {
+    pub name: Name,
+    pub definition: Definition,
+}
+
+#[derive(Clone, Debug)]
+pub enum Definition {
+    Expression(Expression),
+    /// The address of the last word that `fillers[filler]` adds to the list.
+    Pointer {
+        list: ListId,
+        filler: u32,
+    },
+    Standard(&'static StandardConstant),
+    /// Supplied by the host under this string; replaced by its value before linking.
+    External(String),
+}
+
+/// In postfix order, so that no length of expression needs recursion. The dialect decides how
+/// division rounds and whether overflow is an error.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Expression {
+    pub terms: Vec<Term>,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Term {
+    Value(Value),
+    /// Actual limits stand for those with which the list starts.
+    Limit(Limit, ListId),
+    Negate,
+    Complement,
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    And,
+    Or,
+    Xor,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Limit {
+    /// `<<L`
+    Lower,
+    /// `>>L`
+    Upper,
+    /// `<L`
+    VirtualLower,
+    /// `>L`
+    VirtualUpper,
+    /// `<>L`
+    Calibre,
+}
+
+#[derive(Clone, Debug)]
+pub struct Variable {
+    pub name: Name,
+    pub initial: Expression,
+}
+
+#[derive(Clone, Debug)]
+pub struct List {
+    pub name: Name,
+    pub kind: ListKind,
+    pub shape: Shape,
+    pub size: Size,
+    /// All fillings, joined. String affixes are strings in a table with a synthetic name.
+    pub fillers: Vec<Filler>,
+}
+
+/// The blocks of a list.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Shape {
+    pub calibre: u32,
+    /// The offset of the standard selector; 0 is the last word of a block.
+    pub standard_selector: Option<u32>,
+}
+
+impl Shape {
+    /// That of a list without fields.
+    pub const PLAIN: Shape = Shape { calibre: 1, standard_selector: Some(0) };
+}
+
+/// How many addresses a list gets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Size {
+    /// Those of its fillings.
+    Filled,
+    /// `[= n =]`: this many words.
+    Fixed(Value, Span),
+    /// `[n]`: a share of what is left.
+    Relative(Value, Span),
+}
+
+#[derive(Clone, Debug)]
+pub struct Filler {
+    pub content: Content,
+    pub repeat: Option<Value>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum Content {
+    Word(Value),
+    /// From left to right; it may be shorter or longer than the calibre.
+    Block(Vec<Value>),
+    String(String),
+}
+
+#[derive(Clone, Debug)]
+pub struct File {
+    pub name: Name,
+    pub kind: FileKind,
+    pub path: String,
+    /// Declared for input, on whichever side the dialect writes that arrow.
+    pub input: bool,
+    /// Declared for output.
+    pub output: bool,
+    /// Empty if the declaration has no area.
+    pub area: Vec<Zone>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Zone {
+    Single(Value),
+    /// Both ends are included; a missing end is open.
+    Range(Option<Value>, Option<Value>),
+    /// The virtual range of a list.
+    List(ListId),
+}

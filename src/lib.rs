@@ -1,0 +1,6 @@
+//! A Cranelift JIT runner for ALEPH.
+
+mod alice;
+mod jit;
+mod optimise;
+mod source;
