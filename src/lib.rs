@@ -2,5 +2,7 @@
 
 mod alice;
 mod jit;
+mod load;
+mod lower;
 mod optimise;
 mod source;

@@ -1,0 +1,62 @@
+//! What the front end is given: a main text, and how to read it.
+
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use crate::source::{Dialect, MAX_FILE_BYTES};
+
+/// The main text of a program, not yet decoded.
+#[derive(Clone, Debug)]
+pub struct Script {
+    /// What messages and `_file_` call it.
+    pub name: String,
+    /// Without one, modules are looked for in the working directory.
+    pub path: Option<PathBuf>,
+    pub bytes: Vec<u8>,
+}
+
+impl Script {
+    /// Reads a file or a pipe. Reading stops just past the size limit, so that an endless file is
+    /// refused like any other that is too large.
+    pub fn read(path: &Path) -> io::Result<Self> {
+        let name = path.to_string_lossy().into_owned();
+        let script = Self::from_reader(name, std::fs::File::open(path)?)?;
+        Ok(Self { path: Some(path.to_owned()), ..script })
+    }
+
+    pub fn from_reader(name: impl Into<String>, reader: impl Read) -> io::Result<Self> {
+        let mut bytes = Vec::with_capacity(1 << 13);
+        reader.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+        Ok(Self::from_bytes(name, bytes))
+    }
+
+    pub fn from_bytes(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
+        Self { name: name.into(), path: None, bytes: bytes.into() }
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Settings {
+    /// `None` leaves the choice to the `dialect` pragmat and the automatic rule.
+    pub dialect: Option<Dialect>,
+    /// The `-I` folders, then those of `ALEPH_PATH`.
+    pub search: Vec<PathBuf>,
+    /// Tags that count as defined in every unit.
+    pub defines: Vec<String>,
+    /// The level in force until a pragmat changes it; `None` reports no warnings at all.
+    pub warning_level: Option<u8>,
+    /// The main text may be a module. The program then only runs the roots of its modules.
+    pub allow_module: bool,
+    /// The main text may be just the body of a root, with or without its point.
+    pub allow_bare_root: bool,
+    /// `'external'` declarations need no library mode.
+    pub allow_externals: bool,
+    /// Lower the rules and constants that the root never reaches too, as a host may call any.
+    pub keep_unused: bool,
+    /// Obey the `list` and `dictionary` pragmats.
+    pub reports: bool,
+}
+
+impl Settings {
+    pub const DEFAULT_WARNING_LEVEL: u8 = 4;
+}
