@@ -16,6 +16,17 @@ pub enum RuleKind {
 }
 
 impl RuleKind {
+    /// Its keyword, without the quotes.
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Self::Action => "action",
+            Self::Function => "function",
+            Self::Predicate => "predicate",
+            Self::Question => "question",
+            Self::Exit => "exit",
+        }
+    }
+
     pub fn can_fail(self) -> bool {
         matches!(self, Self::Predicate | Self::Question)
     }

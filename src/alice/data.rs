@@ -56,6 +56,17 @@ pub enum Term {
     Xor,
 }
 
+impl Term {
+    /// How many operands it takes.
+    pub fn arity(self) -> usize {
+        match self {
+            Self::Value(_) | Self::Limit(..) => 0,
+            Self::Negate | Self::Complement => 1,
+            _ => 2,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Limit {
     /// `<<L`
@@ -123,6 +134,17 @@ pub enum Content {
     /// From left to right; it may be shorter or longer than the calibre.
     Block(Vec<Value>),
     String(String),
+}
+
+impl Content {
+    /// The words from left to right; none for a string.
+    pub fn values(&self) -> &[Value] {
+        match self {
+            Self::Word(value) => std::slice::from_ref(value),
+            Self::Block(values) => values,
+            Self::String(_) => &[],
+        }
+    }
 }
 
 #[derive(Clone, Debug)]

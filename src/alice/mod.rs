@@ -5,11 +5,22 @@
 
 mod code;
 mod data;
+mod graph;
+mod infix;
 pub mod link;
+mod listing;
 pub mod primitive;
 mod program;
+pub mod roots;
+mod usage;
+mod verify;
+mod walk;
 
 pub use aleph_rt::{Dialect, FileKind, ListKind, Word};
 pub use code::*;
 pub use data::*;
+pub use graph::graph;
+pub use listing::listing;
 pub use program::*;
+pub use usage::Usage;
+pub use verify::{MAX_ELEMENT_DEPTH, verify};

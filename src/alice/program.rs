@@ -1,5 +1,6 @@
 //! A program and the names of its items.
 
+use std::fmt;
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
@@ -48,7 +49,25 @@ impl Name {
     }
 }
 
+impl fmt::Display for Name {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match &self.qualifier {
+            Some(qualifier) => write!(f, "{qualifier}::{}", self.tag),
+            None => f.write_str(&self.tag),
+        }
+    }
+}
+
 impl Program {
+    /// The name by which messages and listings call a callee.
+    pub fn callee_name(&self, callee: Callee) -> String {
+        match callee {
+            Callee::Rule(rule) => self[rule].name.to_string(),
+            Callee::External(external) => self[external].name.to_string(),
+            Callee::Primitive(primitive) => primitive.tag.into(),
+        }
+    }
+
     pub fn signature(&self, callee: Callee) -> Signature<'_> {
         match callee {
             Callee::Rule(rule) => self[rule].head.signature(),

@@ -1,9 +1,112 @@
 //! Linking: evaluates the constants, gives the lists their addresses, and checks what depends on
 //! those values.
 
-use aleph_rt::Image;
+mod areas;
+mod evaluate;
+mod lists;
+mod rules;
 
-use super::{Value, Word, Zone};
+use aleph_rt::{FileImage, Image, ListImage, Space};
+
+use super::{ConstantId, File, Program, RuleId, Usage, Value, Word, Zone};
+use crate::source::Diagnostic;
+use evaluate::Evaluator;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Options<'a> {
+    pub entries: Entries<'a>,
+    pub addresses: Addresses<'a>,
+}
+
+/// Where a run can enter the program. What cannot be reached from there draws no message, and
+/// such a stack has no room to grow.
+#[derive(Clone, Copy, Debug, Default)]
+pub enum Entries<'a> {
+    #[default]
+    Root,
+    RootAnd(&'a [RuleId]),
+    /// Every item counts as used.
+    Anywhere,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub enum Addresses<'a> {
+    /// The lists share out all addresses.
+    #[default]
+    Final,
+    /// Room is left for lists that a later link adds. The slice gives, by `ListId`, the `start` and
+    /// `last` that a list keeps from an earlier link; the other lists go above those.
+    Open(&'a [Option<(Word, Word)>]),
+}
+
+impl Addresses<'_> {
+    fn kept(self, list: usize) -> Option<(Word, Word)> {
+        match self {
+            Self::Final => None,
+            Self::Open(kept) => *kept.get(list)?,
+        }
+    }
+}
+
+/// Links a program that has passed the verifier or comes from the checker. There is a result
+/// unless one of the diagnostics is an error.
+pub fn link(program: &Program, space: Space) -> (Option<Linked>, Vec<Diagnostic>) {
+    link_with(program, space, Options::default())
+}
+
+pub fn link_with(
+    program: &Program,
+    space: Space,
+    options: Options,
+) -> (Option<Linked>, Vec<Diagnostic>) {
+    let used = match options.entries {
+        Entries::Root => Usage::of(program, &[]),
+        Entries::RootAnd(rules) => Usage::of(program, rules),
+        Entries::Anywhere => Usage::everything(program),
+    };
+    let mut values = Evaluator::new(program, &used);
+    let placed = lists::place(&mut values, space, options.addresses);
+    let constants = (0..program.constants.len() as u32)
+        .map(|id| values.value(Value::Constant(ConstantId(id))).unwrap_or(0))
+        .collect();
+    let variables = (program.variables.iter().zip(&used.variables))
+        .map(|(variable, &used)| values.expression(&variable.initial, used).unwrap_or(0))
+        .collect();
+    if !placed || values.diagnostics.iter().any(Diagnostic::is_error) {
+        return (None, in_order(values.diagnostics));
+    }
+
+    let lists = list_images(&mut values);
+    let mut diagnostics = values.diagnostics;
+    let image = Image { dialect: program.dialect, space, variables, lists, files: Vec::new() };
+    let mut linked = Linked { constants, image, used };
+    linked.image.files = program.files.iter().map(|file| linked.file_image(file)).collect();
+    rules::check(program, &linked, &mut diagnostics);
+    let accepted = !diagnostics.iter().any(Diagnostic::is_error);
+    (accepted.then_some(linked), in_order(diagnostics))
+}
+
+fn list_images(values: &mut Evaluator) -> Vec<ListImage> {
+    let placements = std::mem::take(&mut values.placements);
+    let placed = values.program.lists.iter().zip(placements.into_iter().flatten());
+    placed
+        .map(|(list, placement)| ListImage {
+            name: list.name.to_string(),
+            kind: list.kind,
+            calibre: list.shape.calibre as Word,
+            start: placement.start,
+            last: placement.last,
+            words: lists::fill(values, list, &placement),
+        })
+        .collect()
+}
+
+/// Each copy of a macro or of a module's head finds the same faults; they are told once.
+fn in_order(mut diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    diagnostics.sort_by(|a, b| (a.primary.span, &a.message).cmp(&(b.primary.span, &b.message)));
+    diagnostics.dedup();
+    diagnostics
+}
 
 /// The values and the starting state of a program.
 #[derive(Clone, Debug, Default)]
@@ -12,6 +115,7 @@ pub struct Linked {
     pub constants: Vec<Word>,
     /// Its variables, lists and files have the indices that they have in the program.
     pub image: Image,
+    pub used: Usage,
 }
 
 impl Linked {
@@ -35,6 +139,24 @@ impl Linked {
                 let list = &self.image.lists[list.index()];
                 (list.start, list.last)
             }
+        }
+    }
+
+    fn file_image(&self, file: &File) -> FileImage {
+        let zone = |&zone: &Zone| match zone {
+            Zone::List(list) => aleph_rt::Zone::List(list.index()),
+            _ => {
+                let (low, high) = self.range(zone);
+                aleph_rt::Zone::Range(low, high)
+            }
+        };
+        FileImage {
+            name: file.name.to_string(),
+            kind: file.kind,
+            path: file.path.clone(),
+            input: file.input,
+            output: file.output,
+            area: file.area.iter().map(zone).collect(),
         }
     }
 }

@@ -1,0 +1,108 @@
+//! The call hierarchy in the language of Graphviz.
+//!
+//! Rules that can fail are pointed and rules with side effects are warm in colour. The standard
+//! library is left out, as nearly every rule calls it.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::{Callee, Name, Program, RuleKind, Step, Usage};
+
+const STYLES: [(RuleKind, &str); 5] = [
+    (RuleKind::Action, r##"shape=box, fillcolor="#fdd9a0""##),
+    (RuleKind::Function, r##"shape=ellipse, fillcolor="#c6e2f7""##),
+    (RuleKind::Predicate, r##"shape=hexagon, fillcolor="#f9b98a""##),
+    (RuleKind::Question, r##"shape=diamond, fillcolor="#c9ebc5""##),
+    (RuleKind::Exit, r##"shape=octagon, fillcolor="#f2a5a5""##),
+];
+const UNUSED: &str = ", style=dashed, color=gray50, fontcolor=gray50";
+const EXTERNAL: &str = ", peripheries=2";
+
+/// The program must have passed the verifier, or come from the checker.
+pub fn graph(program: &Program) -> String {
+    let used = Usage::of(program, &[]);
+    let rules = || program.rules.iter().enumerate().filter(|(_, rule)| !rule.hidden);
+    let mut drawing = Drawing::default();
+    for (index, rule) in rules() {
+        let mark = if used.rules[index] { "" } else { UNUSED };
+        drawing.node(format!("r{index}"), &rule.name, rule.head.kind, mark);
+    }
+    for (index, external) in program.externals.iter().enumerate() {
+        drawing.node(format!("x{index}"), &external.name, external.head.kind, EXTERNAL);
+    }
+
+    let mut lines = vec![
+        format!("digraph {} {{", label(&program.title)),
+        "  rankdir=LR; fontname=Helvetica;".into(),
+        "  node [fontname=Helvetica, style=filled]; edge [color=gray35];".into(),
+    ];
+    drawing.write(&mut lines);
+    for (index, rule) in rules() {
+        let callees = rule.nodes.iter().filter_map(|node| match &node.step {
+            Step::Call(call) => match call.callee {
+                Callee::Rule(callee) if !program[callee].hidden => Some(('r', callee.0)),
+                Callee::External(callee) => Some(('x', callee.0)),
+                _ => None,
+            },
+            _ => None,
+        });
+        let callees: BTreeSet<_> = callees.collect();
+        lines.extend(callees.iter().map(|(sort, callee)| format!("  r{index} -> {sort}{callee};")));
+    }
+    lines.join("\n") + "\n}\n"
+}
+
+#[derive(Default)]
+struct Drawing<'a> {
+    /// The statements for the nodes of each module.
+    modules: BTreeMap<Option<&'a str>, Vec<String>>,
+    /// The caption and the attributes of each look that occurs.
+    key: BTreeMap<&'static str, String>,
+}
+
+impl<'a> Drawing<'a> {
+    fn node(&mut self, id: String, name: &'a Name, kind: RuleKind, mark: &str) {
+        let (_, style) = STYLES.iter().find(|(own, _)| *own == kind).expect("all kinds have one");
+        let statement = format!("{id} [label={}, {style}{mark}];", label(&name.tag));
+        self.modules.entry(name.qualifier.as_deref()).or_default().push(statement);
+        self.key.insert(kind.keyword(), style.to_string());
+        if !mark.is_empty() {
+            let caption = if mark == UNUSED { "not called" } else { "external" };
+            self.key.insert(caption, format!("shape=box, fillcolor=white{mark}"));
+        }
+    }
+
+    fn write(self, lines: &mut Vec<String>) {
+        for (index, (module, nodes)) in self.modules.into_iter().enumerate() {
+            match module {
+                None => lines.extend(nodes.iter().map(|node| format!("  {node}"))),
+                Some(module) => cluster(&index.to_string(), module, nodes, lines),
+            }
+        }
+        let entries = self.key.iter().enumerate();
+        let key = entries.map(|(index, (caption, style))| {
+            format!("key{index} [label={}, fontsize=10, {style}];", label(caption))
+        });
+        cluster("key", "key", key.collect(), lines);
+    }
+}
+
+fn cluster(id: &str, caption: &str, nodes: Vec<String>, lines: &mut Vec<String>) {
+    lines.push(format!("  subgraph cluster_{id} {{"));
+    lines.push(format!("    label={}; color=gray70;", label(caption)));
+    lines.extend(nodes.iter().map(|node| format!("    {node}")));
+    lines.push("  }".into());
+}
+
+/// Graphviz reads escapes such as `\N` and entities such as `&lt;` even between quotes.
+fn label(text: &str) -> String {
+    let mut label = String::from('"');
+    for character in text.chars() {
+        match character {
+            '"' | '\\' => label.extend(['\\', character]),
+            '&' => label += "&amp;",
+            _ if character.is_control() => label.push(char::REPLACEMENT_CHARACTER),
+            _ => label.push(character),
+        }
+    }
+    label + "\""
+}
