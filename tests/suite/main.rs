@@ -1,0 +1,5 @@
+//! All integration tests, in one executable so that they are linked once.
+
+mod cases;
+mod docs;
+mod support;
