@@ -1,11 +1,34 @@
 //! The runtime of `aleph-jit`: memory, lists, strings, files and faults.
+//!
+//! A [`Machine`] is the whole state of one run. All its lists lie in one reservation, where the
+//! word at address `p` has a fixed place and costs memory only once it is touched; [`layout`] says
+//! where generated code finds it. The standard library is the functions in [`services`].
+//!
+//! A program can put any value in any word, so nothing here trusts a length, width or pointer that
+//! it reads from a list. Only `system` holds unsafe code, apart from the one place that cuts the
+//! reservation into regions.
+
+#[cfg(not(all(unix, target_endian = "little", target_pointer_width = "64")))]
+compile_error!("aleph-rt needs a 64-bit little-endian Unix");
 
 mod fault;
+mod files;
 mod image;
 pub mod layout;
+mod machine;
+mod memory;
+pub mod services;
+mod setup;
+mod strings;
+mod system;
+mod wording;
 
-pub use fault::{Fault, Outcome, Stop};
+pub use fault::{Fault, FileTrouble, Loss, Outcome, Stop, StringFlaw};
 pub use image::{Dialect, FileImage, FileKind, Image, ListImage, ListKind, Space, Zone};
+pub use machine::{Carry, Machine};
+pub use setup::{Input, Output, Setup};
+pub use strings::pack;
+pub use wording::Wording;
 
 /// ALEPH's one data type.
 pub type Word = i32;
@@ -15,6 +38,3 @@ pub type Word = i32;
 /// The slice holds the actual affixes in order, repeat blocks included. A list or file is its
 /// index in the [`Image`]. Out affixes are written in place and count only on success.
 pub type Service = fn(&mut Machine, &mut [Word]) -> Outcome;
-
-/// The state of one run.
-pub struct Machine;

@@ -7,6 +7,16 @@ use aleph_rt::Service;
 use super::{Affix, Dialect, RuleKind, Signature, Word};
 pub use table::{CONSTANTS, PRIMITIVES};
 
+/// The text of the module that `require` finds under this name when no file has it. The strings
+/// of its `'external'` declarations are tags of [`Scope::Internal`].
+pub fn bundled(name: &str) -> Option<&'static str> {
+    match name.strip_suffix(".ale").unwrap_or(name) {
+        "real" => Some(include_str!("bundled/real.ale")),
+        "sys" => Some(include_str!("bundled/sys.ale")),
+        _ => None,
+    }
+}
+
 /// Which programs can name an entry.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Scope {

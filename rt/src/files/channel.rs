@@ -1,0 +1,336 @@
+//! A device with a buffer, which it lends to generated code between two services.
+
+use std::ptr::{null, null_mut};
+
+use super::device::Device;
+use super::spool::Spool;
+use crate::layout::FileWindow;
+use crate::system::descriptor::{Descriptor, Failure, Kind};
+use crate::system::time::Watch;
+use crate::{Stop, Word};
+
+/// A buffer starts small, so that short runs touch little memory, and grows while it is in use.
+const FIRST_BUFFER: usize = 1 << 12;
+const FULL_BUFFER: usize = 1 << 16;
+
+pub const EMPTY_WINDOW: FileWindow = FileWindow {
+    read_next: null(),
+    read_end: null(),
+    write_next: null_mut(),
+    write_end: null_mut(),
+};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stream {
+    Input,
+    Output,
+    Error,
+}
+
+/// When written bytes go to the device.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Pace {
+    WhenFull,
+    EachLine,
+    AtOnce,
+}
+
+pub struct Channel {
+    device: Device,
+    pub stream: Option<Stream>,
+    /// While writing, the bytes before `position` wait for the device. While reading, those from
+    /// `position` to `end` wait for the program.
+    buffer: Vec<u8>,
+    position: usize,
+    end: usize,
+    pub writing: bool,
+    /// The place in the file of the start of the buffer.
+    offset: u64,
+    /// The place of the first item: after a byte order mark, or where a standard stream stood.
+    pub origin: u64,
+    seekable: bool,
+    /// The device has reported the end, and is not asked again: a terminal would wait.
+    pub ended: bool,
+    pace: Pace,
+    /// The file whose window holds the true position.
+    borrower: Option<usize>,
+    last_flushed: u8,
+    /// Why a flush failed that no rule of the program had asked for.
+    pub lost: Option<Word>,
+}
+
+impl Channel {
+    /// It must be prepared before use.
+    pub fn new(device: Device, writing: bool, stream: Option<Stream>) -> Self {
+        Self {
+            device,
+            stream,
+            buffer: Vec::new(),
+            position: 0,
+            end: 0,
+            writing,
+            offset: 0,
+            origin: 0,
+            seekable: false,
+            ended: false,
+            pace: if stream == Some(Stream::Error) { Pace::AtOnce } else { Pace::WhenFull },
+            borrower: None,
+            last_flushed: b'\n',
+            lost: None,
+        }
+    }
+
+    pub fn on(device: Device, writing: bool) -> Box<Self> {
+        let mut channel = Box::new(Self::new(device, writing, None));
+        channel.prepare();
+        channel
+    }
+
+    /// Finds out, the first time, what the device is.
+    pub fn prepare(&mut self) {
+        if !self.buffer.is_empty() {
+            return;
+        }
+        self.buffer = vec![0; FIRST_BUFFER];
+        if let Device::Unused(number) = self.device {
+            self.device = Device::Descriptor(Descriptor::borrowed(number));
+        }
+        if let Some(position) = self.device.position() {
+            (self.offset, self.origin, self.seekable) = (position, position, true);
+        }
+        if self.device.kind() == Kind::Terminal && self.pace == Pace::WhenFull {
+            self.pace = Pace::EachLine;
+        }
+    }
+
+    /// Keeps all that is read, if the device cannot go back by itself. Nothing may have been read.
+    pub fn remember_input(&mut self) {
+        if !self.seekable {
+            self.device = Spool::device(Some(std::mem::replace(&mut self.device, Device::Closed)));
+            self.seekable = true;
+        }
+    }
+
+    /// Takes the buffer back from generated code. Every use of a channel starts with this.
+    #[inline]
+    pub fn reclaim(&mut self, windows: &mut [FileWindow]) {
+        if let Some(file) = self.borrower.take() {
+            let window = std::mem::replace(&mut windows[file], EMPTY_WINDOW);
+            let next =
+                if self.writing { window.write_next.addr() } else { window.read_next.addr() };
+            self.position = next - self.buffer.as_ptr().addr();
+        }
+    }
+
+    #[inline]
+    pub fn lend(&mut self, file: usize, windows: &mut [FileWindow]) {
+        let window = &mut windows[file];
+        if !self.writing {
+            let unread = self.unread().as_ptr_range();
+            (window.read_next, window.read_end) = (unread.start, unread.end);
+        } else if self.pace == Pace::WhenFull {
+            let free = self.buffer[self.position..].as_mut_ptr_range();
+            (window.write_next, window.write_end) = (free.start, free.end);
+        } else {
+            return;
+        }
+        self.borrower = Some(file);
+    }
+
+    pub fn tell(&self) -> u64 {
+        self.offset + self.position as u64
+    }
+
+    pub fn require_positions(&self) -> Result<(), Failure> {
+        if self.seekable { Ok(()) } else { Err(Failure::Code(libc::ESPIPE)) }
+    }
+
+    pub fn seek(&mut self, target: u64, watch: &Watch) -> Result<(), Failure> {
+        self.ended = false;
+        if self.writing {
+            self.flush(watch)?;
+        } else if (self.offset..=self.offset + self.end as u64).contains(&target) {
+            self.position = (target - self.offset) as usize;
+            return Ok(());
+        }
+        // Jumping about would read a full buffer for each item.
+        self.buffer.truncate(FIRST_BUFFER);
+        self.restart_at(target)
+    }
+
+    fn restart_at(&mut self, target: u64) -> Result<(), Failure> {
+        self.device.seek(target)?;
+        (self.offset, self.position, self.end, self.ended) = (target, 0, 0, false);
+        Ok(())
+    }
+
+    #[inline]
+    pub fn unread(&self) -> &[u8] {
+        &self.buffer[self.position..self.end]
+    }
+
+    #[inline]
+    pub fn consume(&mut self, count: usize) {
+        self.position += count;
+    }
+
+    pub fn may_block(&self) -> bool {
+        self.device.kind() != Kind::Regular
+    }
+
+    /// Reads once from the device, behind the few bytes that may be unread.
+    pub fn refill(&mut self, watch: &Watch) -> Result<(), Failure> {
+        watch.check()?;
+        if self.end == self.buffer.len() {
+            self.buffer.copy_within(self.position.., 0);
+            (self.offset, self.end) = (self.tell(), self.end - self.position);
+            self.position = 0;
+            self.grow_buffer();
+        }
+        let count = self.device.read(&mut self.buffer[self.end..], watch)?;
+        self.end += count;
+        self.ended = count == 0;
+        Ok(())
+    }
+
+    fn grow_buffer(&mut self) {
+        self.buffer.resize((self.buffer.len() * 4).min(FULL_BUFFER), 0);
+    }
+
+    /// The bytes before the position: at least `wanted`, a small number, if the file has as many.
+    pub fn behind(&mut self, wanted: usize, watch: &Watch) -> Result<&[u8], Failure> {
+        if self.position < wanted && self.offset > self.origin {
+            let place = self.tell();
+            self.buffer.resize(FULL_BUFFER, 0);
+            self.restart_at(place.saturating_sub(FULL_BUFFER as u64 / 2).max(self.origin))?;
+            while self.offset + (self.end as u64) < place && !self.ended {
+                self.refill(watch)?;
+            }
+            self.position = self.end.min((place - self.offset) as usize);
+        }
+        let start = self.origin.saturating_sub(self.offset) as usize;
+        Ok(&self.buffer[start.min(self.position)..self.position])
+    }
+
+    /// Goes back over bytes that `behind` has shown.
+    pub fn retreat(&mut self, count: usize) {
+        self.position -= count;
+    }
+
+    #[inline]
+    pub fn write(&mut self, bytes: &[u8], watch: &Watch) -> Result<(), Failure> {
+        match self.buffer.get_mut(self.position..self.position + bytes.len()) {
+            Some(free) => {
+                free.copy_from_slice(bytes);
+                self.position += bytes.len();
+            }
+            None => self.write_in_parts(bytes, watch)?,
+        }
+        match self.pace {
+            Pace::WhenFull => Ok(()),
+            Pace::EachLine if !bytes.contains(&b'\n') => Ok(()),
+            Pace::EachLine | Pace::AtOnce => self.flush(watch),
+        }
+    }
+
+    #[cold]
+    fn write_in_parts(&mut self, mut bytes: &[u8], watch: &Watch) -> Result<(), Failure> {
+        while !bytes.is_empty() {
+            if self.position == self.buffer.len() {
+                self.flush(watch)?;
+                self.grow_buffer();
+            }
+            let (part, rest) = bytes.split_at(bytes.len().min(self.buffer.len() - self.position));
+            self.buffer[self.position..][..part.len()].copy_from_slice(part);
+            self.position += part.len();
+            bytes = rest;
+        }
+        Ok(())
+    }
+
+    /// What the device refuses is dropped; what a stop cuts off stays in the buffer.
+    pub fn flush(&mut self, watch: &Watch) -> Result<(), Failure> {
+        if !self.writing || self.position == 0 {
+            return Ok(());
+        }
+        self.last_flushed = self.buffer[self.position - 1];
+        let mut done = 0;
+        let result = loop {
+            if done >= self.position {
+                break self.device.flush(watch);
+            }
+            match self.device.write(&self.buffer[done..self.position], watch) {
+                Ok(count) => done += count,
+                Err(failure) => break Err(failure),
+            }
+        };
+        let done = done.min(self.position);
+        self.offset += done as u64;
+        self.buffer.copy_within(done..self.position, 0);
+        self.position -= done;
+        let Err(Failure::Code(code)) = result else { return result };
+        self.position = 0;
+        if code == libc::EPIPE && self.stream == Some(Stream::Output) {
+            return Err(Failure::Stop(Box::new(Stop::BrokenPipe)));
+        }
+        result
+    }
+
+    /// A flush for which no rule of the program is waiting.
+    pub fn flush_unasked(
+        &mut self,
+        windows: &mut [FileWindow],
+        watch: &Watch,
+    ) -> Result<(), Box<Stop>> {
+        self.reclaim(windows);
+        let result = self.flush(watch);
+        self.note_loss(result)
+    }
+
+    pub fn note_loss(&mut self, result: Result<(), Failure>) -> Result<(), Box<Stop>> {
+        match result {
+            Ok(()) => {}
+            Err(Failure::Code(code)) => self.lost = self.lost.or(Some(code)),
+            Err(Failure::Stop(stop)) => return Err(stop),
+        }
+        Ok(())
+    }
+
+    pub fn ends_line(&self) -> bool {
+        *self.buffer[..self.position].last().unwrap_or(&self.last_flushed) == b'\n'
+    }
+
+    /// Drops all that follows the position, and goes on writing there.
+    pub fn turn_to_writing(&mut self) -> Result<(), Failure> {
+        let place = self.tell();
+        self.restart_at(place)?;
+        self.device.truncate(place)?;
+        self.writing = true;
+        Ok(())
+    }
+
+    /// What has just been written stays in the buffer, to be backspaced over.
+    pub fn turn_to_reading(&mut self, watch: &Watch) -> Result<(), Failure> {
+        self.require_positions()?;
+        let written = self.position;
+        self.flush(watch)?;
+        self.offset -= written as u64;
+        (self.position, self.end, self.writing, self.ended) = (written, written, false, true);
+        Ok(())
+    }
+
+    /// Leaves a shared descriptor at the first byte that the program has not read.
+    pub fn give_back_unread(&mut self) {
+        if self.seekable && !self.writing && !self.unread().is_empty() {
+            // If this fails, the next reader merely starts later.
+            let _ = self.restart_at(self.tell());
+        }
+    }
+
+    pub fn close(&mut self, watch: &Watch) -> Result<(), Failure> {
+        let flushed = self.flush(watch);
+        let closed = self.device.close();
+        flushed?;
+        if self.writing { Ok(closed?) } else { Ok(()) }
+    }
+}

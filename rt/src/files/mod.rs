@@ -1,0 +1,277 @@
+//! The files of a run, and the standard streams that they share.
+//!
+//! `modular` and `original` hold each dialect's rules for opening and for trouble; what lies
+//! under them is common.
+
+mod access;
+mod area;
+mod blocks;
+mod channel;
+pub mod code;
+mod device;
+mod modular;
+pub mod original;
+mod spool;
+
+pub use access::Access;
+
+use self::area::Area;
+use self::blocks::Blocks;
+use self::channel::{Channel, EMPTY_WINDOW, Stream};
+use crate::layout::FileWindow;
+use crate::system::descriptor::Failure;
+use crate::system::reservation::Region;
+use crate::system::time::Watch;
+use crate::{
+    Dialect, Fault, FileImage, FileKind, FileTrouble, Image, Input, Loss, Output, Stop, Word,
+};
+
+pub struct Files {
+    pub watch: Watch,
+    dialect: Dialect,
+    files: Vec<File>,
+    windows: Region<FileWindow>,
+    input: Channel,
+    output: Channel,
+    error: Channel,
+    /// Not yet reported.
+    losses: Vec<Loss>,
+}
+
+struct File {
+    declared: Declared,
+    link: Link,
+    /// Present while a 2.4 datafile is open.
+    blocks: Option<Box<Blocks>>,
+    /// The name under which it was last opened, if that is not the declared one.
+    opened_as: Option<String>,
+    /// The code of the last operation.
+    error: Word,
+    /// The first write that failed. It is reported unless the program has `asked` for the error.
+    lost: Option<Loss>,
+    asked: bool,
+}
+
+struct Declared {
+    kind: FileKind,
+    path: String,
+    input: bool,
+    output: bool,
+    area: Area,
+}
+
+enum Link {
+    /// Never opened so far.
+    Unused,
+    Closed,
+    Standard(Stream),
+    Own(Box<Channel>),
+}
+
+impl Declared {
+    fn new(file: &FileImage, image: &Image) -> Self {
+        let &FileImage { kind, input, output, .. } = file;
+        Self { kind, path: file.path.clone(), input, output, area: Area::new(&file.area, image) }
+    }
+}
+
+impl File {
+    fn new(declared: Declared) -> Self {
+        let link = Link::Unused;
+        Self { declared, link, blocks: None, opened_as: None, error: 0, lost: None, asked: false }
+    }
+
+    fn is_open(&self) -> bool {
+        matches!(self.link, Link::Standard(_) | Link::Own(_))
+    }
+
+    fn path(&self) -> String {
+        self.opened_as.as_ref().unwrap_or(&self.declared.path).clone()
+    }
+}
+
+impl Files {
+    pub fn new(
+        image: &Image,
+        windows: Region<FileWindow>,
+        (input, output, error): (Input, Output, Output),
+        watch: Watch,
+    ) -> Self {
+        Self {
+            watch,
+            dialect: image.dialect,
+            files: image.files.iter().map(|file| File::new(Declared::new(file, image))).collect(),
+            windows,
+            input: Channel::new(input.into(), false, Some(Stream::Input)),
+            output: Channel::new(output.into(), true, Some(Stream::Output)),
+            error: Channel::new(error.into(), true, Some(Stream::Error)),
+            losses: Vec::new(),
+        }
+    }
+
+    /// None if the file is not open.
+    #[inline]
+    fn access(&mut self, file: usize) -> Option<Access<'_>> {
+        let File { link, declared, .. } = &mut self.files[file];
+        let (channel, output) = match link {
+            Link::Unused | Link::Closed => return None,
+            Link::Standard(Stream::Output) => (&mut self.output, None),
+            Link::Standard(Stream::Input) => (&mut self.input, Some(&mut self.output)),
+            Link::Standard(Stream::Error) => (&mut self.error, Some(&mut self.output)),
+            Link::Own(channel) => (&mut **channel, Some(&mut self.output)),
+        };
+        channel.reclaim(&mut self.windows);
+        let (area, watch, windows) = (&declared.area, &self.watch, &mut *self.windows);
+        Some(Access { channel, area, watch, output, windows })
+    }
+
+    fn connect(&mut self, file: usize, stream: Stream) -> &mut Channel {
+        self.files[file].link = Link::Standard(stream);
+        let channel = match stream {
+            Stream::Input => &mut self.input,
+            Stream::Output => &mut self.output,
+            Stream::Error => &mut self.error,
+        };
+        channel.prepare();
+        channel
+    }
+
+    /// Completes and closes a file that is open. A standard stream stays as it is.
+    fn disconnect(&mut self, file: usize) -> Result<(), Failure> {
+        let blocks = self.files[file].blocks.take();
+        let Some(mut access) = self.access(file) else { return Ok(()) };
+        let completed = blocks.map_or(Ok(()), |mut blocks| blocks.complete(&mut access));
+        match std::mem::replace(&mut self.files[file].link, Link::Closed) {
+            Link::Own(mut channel) => completed.and(channel.close(&self.watch)),
+            _ => completed,
+        }
+    }
+
+    #[cold]
+    fn fault(&self, rule: &'static str, file: usize, trouble: FileTrouble) -> Box<Stop> {
+        Fault::File { rule, file, path: self.files[file].path(), trouble }.into()
+    }
+
+    pub fn flush_output(&mut self) -> Result<(), Box<Stop>> {
+        self.output.flush_unasked(&mut self.windows, &self.watch)
+    }
+
+    pub fn write_output(&mut self, bytes: &[u8]) -> Result<(), Box<Stop>> {
+        self.output.prepare();
+        self.output.reclaim(&mut self.windows);
+        let result = self.output.write(bytes, &self.watch);
+        self.output.note_loss(result)
+    }
+
+    pub fn write_error(&mut self, bytes: &[u8]) -> Result<(), Box<Stop>> {
+        let flushed = self.flush_output();
+        self.error.prepare();
+        match self.error.write(bytes, &self.watch) {
+            Err(Failure::Stop(stop)) => Err(stop),
+            _ => flushed,
+        }
+    }
+
+    pub fn output_ends_line(&mut self) -> bool {
+        self.output.reclaim(&mut self.windows);
+        self.output.ends_line()
+    }
+
+    pub fn flush_all(&mut self) -> Result<(), Box<Stop>> {
+        self.input.ended = false;
+        self.for_all(|files, file| match files.access(file) {
+            Some(access) if access.channel.stream.is_none() => access.channel.flush(access.watch),
+            _ => Ok(()),
+        })
+    }
+
+    pub fn finish(&mut self) -> Result<(), Box<Stop>> {
+        let result = self.for_all(|files, file| {
+            if files.dialect == Dialect::Original {
+                files.create_if_unused(file)?;
+            }
+            files.disconnect(file)
+        });
+        self.input.give_back_unread();
+        result
+    }
+
+    /// Does something to every file whatever happens to the others, flushes standard output, and
+    /// reports all that has been lost.
+    fn for_all(
+        &mut self,
+        action: impl Fn(&mut Self, usize) -> Result<(), Failure>,
+    ) -> Result<(), Box<Stop>> {
+        let mut stopped = Ok(());
+        for file in 0..self.files.len() {
+            let result = action(self, file);
+            stopped = stopped.and(self.gather_loss(file, Some(file), result));
+        }
+        stopped = stopped.and(self.flush_output());
+        let reported = |loss: &Loss| loss.path == modular::STANDARD_OUTPUT;
+        if let Some(code) = self.output.lost.take().filter(|_| !self.losses.iter().any(reported)) {
+            self.losses.push(Loss { file: None, path: "standard output".into(), code });
+        }
+        match std::mem::take(&mut self.losses) {
+            losses if losses.is_empty() => stopped,
+            losses => Err(Fault::OutputLost { losses }.into()),
+        }
+    }
+
+    /// Notes what the last flush of a file lost, or else an earlier loss that went unnoticed.
+    fn gather_loss(
+        &mut self,
+        file: usize,
+        reported_as: Option<usize>,
+        last_flush: Result<(), Failure>,
+    ) -> Result<(), Box<Stop>> {
+        let state = &mut self.files[file];
+        let earlier = state.lost.take().filter(|_| !state.asked);
+        let (loss, stopped) = match last_flush {
+            Ok(()) => (earlier, Ok(())),
+            Err(Failure::Code(code)) => {
+                (Some(Loss { file: None, path: state.path(), code }), Ok(()))
+            }
+            Err(Failure::Stop(stop)) => (earlier, Err(stop)),
+        };
+        self.losses.extend(loss.map(|loss| Loss { file: reported_as, ..loss }));
+        stopped
+    }
+
+    pub fn reclaim_all(&mut self) {
+        for file in 0..self.files.len() {
+            self.access(file);
+        }
+    }
+
+    /// Goes on with the files of another image. No window may be lent.
+    pub fn adopt(&mut self, image: &Image, windows: Region<FileWindow>, carry: &[Option<usize>]) {
+        self.windows = windows;
+        self.windows.fill(EMPTY_WINDOW);
+        let mut files: Vec<_> =
+            image.files.iter().map(|file| File::new(Declared::new(file, image))).collect();
+        for (new, old) in files.iter_mut().zip(carry) {
+            let Some(old) = old.map(|old| &mut self.files[old]) else { continue };
+            if old.declared.kind == new.declared.kind {
+                // The state moves over, and the declarations stay.
+                std::mem::swap(new, old);
+                std::mem::swap(&mut new.declared, &mut old.declared);
+            }
+        }
+        for file in 0..self.files.len() {
+            let closed = self.disconnect(file);
+            // A stop will come up again at the next look at the watch.
+            let _ = self.gather_loss(file, None, closed);
+        }
+        self.files = files;
+    }
+}
+
+/// Output is not lost even if the machine is dropped unfinished.
+impl Drop for Files {
+    fn drop(&mut self) {
+        if !std::thread::panicking() {
+            let _ = self.for_all(Self::disconnect);
+        }
+    }
+}

@@ -1,0 +1,309 @@
+//! Files in 2.4: opened and closed at will, with an error code in place of a fault.
+
+use std::ffi::OsStr;
+use std::fs::OpenOptions;
+use std::io::SeekFrom;
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+
+use super::blocks::Blocks;
+use super::channel::{Channel, Stream};
+use super::device::{Device, create_unique};
+use super::{Access, Files, Link, code};
+use crate::system::descriptor::{Descriptor, Failure, Kind};
+use crate::{FileKind, FileTrouble, Loss, Outcome, Stop, Word};
+
+pub const STANDARD_OUTPUT: &str = "<<stdout>>";
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Mode {
+    Read,
+    Write,
+    Append,
+}
+
+fn refuse<T>(code: Word) -> Result<T, Failure> {
+    Err(Failure::Code(code))
+}
+
+impl Files {
+    /// Keeps the code of an operation, and gives its result if it succeeded.
+    #[inline]
+    fn settle<T>(
+        &mut self,
+        file: usize,
+        result: Result<T, Failure>,
+    ) -> Result<Option<T>, Box<Stop>> {
+        match result {
+            Ok(value) => {
+                self.files[file].error = 0;
+                Ok(Some(value))
+            }
+            Err(Failure::Code(code)) => {
+                self.set_error(file, code);
+                Ok(None)
+            }
+            Err(Failure::Stop(stop)) => Err(stop),
+        }
+    }
+
+    /// The next operation must clear the code, so generated code may not do that by itself.
+    pub fn set_error(&mut self, file: usize, code: Word) {
+        self.access(file);
+        self.files[file].error = code;
+    }
+
+    pub fn ask_error(&mut self, file: usize) -> Word {
+        self.files[file].asked = true;
+        self.files[file].error
+    }
+
+    pub fn open(&mut self, file: usize, mode: Word, path: &[u8]) -> Outcome {
+        let result = match u8::try_from(mode) {
+            _ if self.files[file].is_open() => refuse(code::ALREADY_OPEN),
+            Ok(b'r') => self.open_path(file, Mode::Read, path),
+            Ok(b'w') => self.open_path(file, Mode::Write, path),
+            Ok(b'a') => self.open_path(file, Mode::Append, path),
+            _ => refuse(code::BAD_MODE),
+        };
+        Ok(self.settle(file, result)?.is_some())
+    }
+
+    pub fn open_unique(&mut self, file: usize, template: &mut [u8]) -> Outcome {
+        let result = if self.files[file].is_open() {
+            refuse(code::ALREADY_OPEN)
+        } else {
+            create_unique(template).map_err(Failure::from).and_then(|created| {
+                self.files[file].opened_as = Some(String::from_utf8_lossy(template).into());
+                self.attach(file, Descriptor::owned(created), true)
+            })
+        };
+        Ok(self.settle(file, result)?.is_some())
+    }
+
+    fn open_path(&mut self, file: usize, mode: Mode, path: &[u8]) -> Result<(), Failure> {
+        let state = &mut self.files[file];
+        state.opened_as = Some(String::from_utf8_lossy(path).into());
+        let (is_data, writing) = (state.declared.kind == FileKind::Data, mode != Mode::Read);
+        let stream = match path {
+            _ if is_data => None,
+            b"<<stdin>>" => Some(Stream::Input),
+            b"<<stdout>>" => Some(Stream::Output),
+            b"<<stderr>>" => Some(Stream::Error),
+            _ => None,
+        };
+        if let Some(stream) = stream {
+            if writing == (stream == Stream::Input) {
+                return refuse(code::BAD_MODE);
+            }
+            self.connect(file, stream);
+            return Ok(());
+        }
+        let mut options = OpenOptions::new();
+        match mode {
+            Mode::Read => options.read(true),
+            Mode::Write => options.write(true).create(true).truncate(true),
+            Mode::Append if is_data => return refuse(code::BAD_MODE),
+            Mode::Append => options.append(true).create(true),
+        };
+        let path = Path::new(OsStr::from_bytes(path));
+        let mut descriptor = Descriptor::open(path, &mut options, &self.watch)?;
+        match descriptor.kind {
+            Kind::Folder if !is_data => return refuse(libc::ENOENT),
+            Kind::Regular if mode == Mode::Append => drop(descriptor.seek(SeekFrom::End(0))?),
+            _ => {}
+        }
+        self.attach(file, descriptor, writing)
+    }
+
+    fn attach(
+        &mut self,
+        file: usize,
+        descriptor: Descriptor,
+        writing: bool,
+    ) -> Result<(), Failure> {
+        self.files[file].link = Link::Own(Channel::on(Device::Descriptor(descriptor), writing));
+        if self.files[file].declared.kind == FileKind::Data {
+            let blocks = Blocks::start(&mut self.opened(file)?);
+            if blocks.is_err() {
+                self.files[file].link = Link::Closed;
+            }
+            self.files[file].blocks = Some(blocks?);
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn opened(&mut self, file: usize) -> Result<Access<'_>, Failure> {
+        self.access(file).ok_or(Failure::Code(code::NOT_OPEN))
+    }
+
+    /// Checks the kind of a file, and opens it under its declared name if it is closed.
+    #[inline]
+    fn ready(&mut self, file: usize, kind: FileKind, mode: Mode) -> Result<(), Failure> {
+        let state = &self.files[file];
+        match state.declared.kind {
+            declared if declared == kind && state.is_open() => Ok(()),
+            declared if declared == kind => self.open_declared(file, mode),
+            FileKind::Characters => refuse(code::IS_CHARFILE),
+            FileKind::Data => refuse(code::IS_DATAFILE),
+        }
+    }
+
+    #[cold]
+    fn open_declared(&mut self, file: usize, mode: Mode) -> Result<(), Failure> {
+        let declared = &self.files[file].declared;
+        if !if mode == Mode::Read { declared.input } else { declared.output } {
+            return refuse(code::NOT_OPEN);
+        }
+        self.open_path(file, mode, declared.path.clone().as_bytes())
+    }
+
+    /// Does something to a charfile that is, or can be, open in the direction of `mode`.
+    #[inline]
+    fn with_characters<T>(
+        &mut self,
+        file: usize,
+        mode: Mode,
+        action: impl FnOnce(&mut Access) -> Result<T, Failure>,
+    ) -> Result<T, Failure> {
+        self.ready(file, FileKind::Characters, mode)?;
+        let mut access = self.opened(file)?;
+        if access.channel.writing == (mode == Mode::Read) {
+            return refuse(code::WRONG_DIRECTION);
+        }
+        let value = action(&mut access)?;
+        access.lend(file);
+        Ok(value)
+    }
+
+    /// Gives nothing if the file cannot be read. The code is that of the end of the file if the
+    /// action has run into it.
+    #[inline]
+    pub fn read<T>(
+        &mut self,
+        file: usize,
+        action: impl FnOnce(&mut Access) -> Result<Option<T>, Failure>,
+    ) -> Result<Option<T>, Box<Stop>> {
+        let mut ended = false;
+        let result = self.with_characters(file, Mode::Read, |access| {
+            access.skip_byte_order_mark()?;
+            let value = action(access)?;
+            ended = access.channel.ended && access.channel.unread().is_empty();
+            Ok(value)
+        });
+        let value = self.settle(file, result)?;
+        if ended {
+            self.set_error(file, code::END_OF_FILE);
+        }
+        Ok(value.flatten())
+    }
+
+    /// Even no bytes open the file.
+    #[inline]
+    pub fn write(&mut self, file: usize, bytes: &[u8]) -> Result<(), Box<Stop>> {
+        let result = self.with_characters(file, Mode::Write, |access| access.write(bytes));
+        if self.settle(file, result)?.is_none() {
+            self.note_failed_write(file);
+        }
+        Ok(())
+    }
+
+    /// A code that is no character sets an error of its own, unless the file cannot be written.
+    pub fn write_non_character(&mut self, file: usize) -> Result<(), Box<Stop>> {
+        let result = self.with_characters(file, Mode::Write, |_| refuse::<()>(code::BAD_VALUE));
+        self.settle(file, result).map(drop)
+    }
+
+    #[cold]
+    fn note_failed_write(&mut self, file: usize) {
+        let state = &mut self.files[file];
+        if state.lost.is_none() {
+            state.lost = Some(Loss { file: None, path: state.path(), code: state.error });
+        }
+    }
+
+    pub fn close(&mut self, file: usize) -> Result<(), Box<Stop>> {
+        if !self.files[file].is_open() {
+            self.set_error(file, code::NOT_OPEN);
+            return Ok(());
+        }
+        let result = self.disconnect(file);
+        match self.settle(file, result)? {
+            Some(()) => Ok(()),
+            None => Err(self.last_fault("close file", file)),
+        }
+    }
+
+    /// The fault for an operation that cannot fail, and has just failed.
+    pub fn last_fault(&self, rule: &'static str, file: usize) -> Box<Stop> {
+        self.fault(rule, file, FileTrouble::Code(self.files[file].error))
+    }
+
+    pub fn position(&mut self, file: usize) -> Result<Option<Word>, Box<Stop>> {
+        let result = match &self.files[file].blocks {
+            Some(blocks) => Ok(blocks.position()),
+            None => self.opened(file).and_then(|access| {
+                access.channel.require_positions()?;
+                match access.channel.tell() {
+                    place @ ..=code::LAST_POSITION => Ok(place as Word),
+                    _ => refuse(code::TOO_LARGE),
+                }
+            }),
+        };
+        self.settle(file, result)
+    }
+
+    pub fn set_position(&mut self, file: usize, position: Word) -> Result<(), Box<Stop>> {
+        let mut flush_failed = false;
+        let result = match u32::try_from(position) {
+            Ok(place) if self.files[file].blocks.is_some() => {
+                self.with_blocks(file, |blocks, access| blocks.set_position(access, place as usize))
+            }
+            Ok(place) if self.files[file].is_open() => self.opened(file).and_then(|access| {
+                access.channel.require_positions()?;
+                access.channel.flush(access.watch).inspect_err(|_| flush_failed = true)?;
+                access.channel.seek(place.into(), access.watch)
+            }),
+            _ => refuse(code::BAD_POSITION),
+        };
+        self.settle(file, result)?;
+        if flush_failed {
+            self.note_failed_write(file);
+        }
+        Ok(())
+    }
+
+    fn with_blocks<T>(
+        &mut self,
+        file: usize,
+        action: impl FnOnce(&mut Blocks, &mut Access) -> Result<T, Failure>,
+    ) -> Result<T, Failure> {
+        let mut blocks = self.files[file].blocks.take().ok_or(Failure::Code(code::NOT_OPEN))?;
+        let result = self.opened(file).and_then(|mut access| action(&mut blocks, &mut access));
+        self.files[file].blocks = Some(blocks);
+        result
+    }
+
+    /// The next item, and whether it is a pointer.
+    pub fn get_item(&mut self, file: usize) -> Result<Option<(Word, bool)>, Box<Stop>> {
+        let ready = self.ready(file, FileKind::Data, Mode::Read);
+        let result = ready.and_then(|()| self.with_blocks(file, Blocks::get));
+        self.settle(file, result)
+    }
+
+    pub fn put_item(&mut self, file: usize, value: Word, is_pointer: bool) -> Outcome {
+        let result = self.ready(file, FileKind::Data, Mode::Write).and_then(|()| {
+            self.with_blocks(file, |blocks, access| blocks.put(access, value, is_pointer))
+        });
+        Ok(self.settle(file, result)?.is_some())
+    }
+
+    /// The fault for a `put data` of `value` that has just failed.
+    pub fn put_data_fault(&self, file: usize, value: Word) -> Box<Stop> {
+        match self.files[file].error {
+            code::BAD_VALUE => self.fault("put data", file, FileTrouble::Pointer(value)),
+            _ => self.last_fault("put data", file),
+        }
+    }
+}

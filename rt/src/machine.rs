@@ -1,0 +1,310 @@
+//! The state of one run.
+
+use std::ffi::OsString;
+use std::os::unix::ffi::OsStrExt;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Instant;
+
+use crate::files::Files;
+use crate::layout::{FileWindow, Layout, ListRecord};
+use crate::memory::Memory;
+use crate::strings::Scans;
+use crate::system::reservation::{Region, Reservation};
+use crate::system::time::Watch;
+use crate::{Fault, Image, ListImage, ListKind, Setup, Space, Stop, Word};
+
+/// Bytes before the state, into which it can grow when a new image is adopted.
+const HEADROOM: usize = 1 << 20;
+
+/// The state of one run. Lists, files and variables are named by their index in the image; an
+/// index that the image does not have is the caller's mistake, and panics.
+pub struct Machine {
+    pub(crate) memory: Memory,
+    pub(crate) files: Files,
+    pub(crate) scans: Scans,
+    /// Where a service puts text together, kept so that none has to allocate.
+    pub(crate) scratch: Vec<u8>,
+    /// Seeded when it is first used.
+    pub(crate) random: Option<fastrand::Rng>,
+    pub(crate) started: Instant,
+    arguments: Vec<OsString>,
+    variables: Region<Word>,
+    layout: Layout,
+    space: Space,
+    /// The offset of address 0 in the reservation.
+    origin: usize,
+    /// Last, so that it outlives the regions in the other fields.
+    reservation: Reservation,
+}
+
+/// For each item of a new image, the index of the item of the present one that it continues. An
+/// item without an entry starts as the new image says.
+#[derive(Clone, Debug, Default)]
+pub struct Carry {
+    pub variables: Vec<Option<usize>>,
+    /// A list that is continued must start at the same address, and its words must fit.
+    pub lists: Vec<Option<usize>>,
+    pub files: Vec<Option<usize>>,
+}
+
+/// The parts of the state that a layout describes.
+struct Regions {
+    variables: Region<Word>,
+    records: Region<ListRecord>,
+    windows: Region<FileWindow>,
+}
+
+#[allow(unsafe_code, reason = "cuts the reservation into regions")]
+impl Regions {
+    /// # Safety
+    /// They must go into the machine that owns the reservation, in place of any earlier ones.
+    unsafe fn of(reservation: &Reservation, origin: usize, image: &Image) -> Self {
+        let layout = image.layout();
+        let state = origin - layout.words();
+        // SAFETY: a layout keeps these apart from each other and from the words, and they hold
+        // only integers and raw pointers.
+        unsafe {
+            Self {
+                variables: reservation.region(state + layout.variable(0), image.variables.len()),
+                records: reservation.region(state + layout.list(0), image.lists.len()),
+                windows: reservation.region(state + layout.file(0), image.files.len()),
+            }
+        }
+    }
+}
+
+impl Machine {
+    #[allow(unsafe_code, reason = "cuts the reservation into regions")]
+    pub fn new(image: &Image, setup: Setup) -> Result<Machine, Box<Stop>> {
+        check_ranges(image)?;
+        let (layout, addresses) = (image.layout(), image.space.addresses());
+        let origin = HEADROOM + layout.words();
+        let reservation = Reservation::new(origin + addresses * size_of::<Word>())
+            .map_err(|error| Fault::System { what: "the lists", cause: error.to_string() })?;
+        // SAFETY: all regions go into the machine beside their reservation, which is dropped last.
+        // The words lie after the others, and any bits are a word.
+        let (regions, words) = unsafe {
+            (Regions::of(&reservation, origin, image), reservation.region(origin, addresses))
+        };
+        let watch = Watch { deadline: setup.deadline, interrupt: setup.interrupt };
+        let streams = (setup.input, setup.output, setup.error);
+        let mut machine = Machine {
+            memory: Memory::new(words, regions.records, setup.memory_limit),
+            files: Files::new(image, regions.windows, streams, watch),
+            scans: Scans::default(),
+            scratch: Vec::new(),
+            random: None,
+            started: Instant::now(),
+            arguments: setup.arguments,
+            variables: regions.variables,
+            layout,
+            space: image.space,
+            origin,
+            reservation,
+        };
+        machine.variables.copy_from_slice(&image.variables);
+        for (list, image) in image.lists.iter().enumerate() {
+            machine.install(list, image)?;
+        }
+        Ok(machine)
+    }
+
+    fn install(&mut self, list: usize, image: &ListImage) -> Result<(), Box<Stop>> {
+        self.memory.install(list, image)?;
+        if image.kind == ListKind::Arguments {
+            for argument in self.arguments.iter().rev() {
+                self.memory.push_string(list, argument.as_bytes())?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Goes on with another image of the same space and dialect. The words of the lists that are
+    /// carried over stay where they are; other lists are released, and other files closed.
+    ///
+    /// The state pointer changes. An image or carry that does not fit changes nothing; if memory
+    /// runs out, the machine has the new image, with some of its new lists empty.
+    #[allow(unsafe_code, reason = "cuts the reservation into regions")]
+    pub fn adopt(&mut self, image: &Image, carry: &Carry) -> Result<(), Box<Stop>> {
+        let source = |sources: &[Option<usize>], index| sources.get(index).copied().flatten();
+        let kept = self.check_carry(image, carry)?;
+        for list in (0..kept.len()).filter(|&list| !kept[list]) {
+            self.memory.release(list);
+        }
+        let (variables, records) = (self.variables.to_vec(), self.memory.records.to_vec());
+        self.files.reclaim_all();
+        // SAFETY: the three regions replace the three old ones, which are not used in between.
+        let regions = unsafe { Regions::of(&self.reservation, self.origin, image) };
+        (self.variables, self.memory.records) = (regions.variables, regions.records);
+        self.files.adopt(image, regions.windows, &carry.files);
+        self.layout = image.layout();
+        self.scans = Scans::default();
+        for (index, &initial) in image.variables.iter().enumerate() {
+            self.variables[index] =
+                source(&carry.variables, index).map_or(initial, |old| variables[old]);
+        }
+        let mut result = Ok(());
+        for (list, image) in image.lists.iter().enumerate() {
+            match source(&carry.lists, list) {
+                Some(old) => self.memory.resume(list, records[old], image),
+                None => result = result.and(self.install(list, image)),
+            }
+        }
+        result
+    }
+
+    /// Gives for each present list whether it is carried over.
+    fn check_carry(&self, image: &Image, carry: &Carry) -> Result<Vec<bool>, Box<Stop>> {
+        check_ranges(image)?;
+        let refuse = |cause: &str| Fault::System { what: "the new items", cause: cause.into() };
+        if image.space != self.space || image.layout().words() > self.origin {
+            return Err(refuse("they do not fit the reservation of this run").into());
+        }
+        let mut kept = vec![false; self.memory.records.len()];
+        for (new, old) in image.lists.iter().zip(&carry.lists) {
+            let Some(old) = *old else { continue };
+            let record = &self.memory.records[old];
+            if kept[old] || record.start != new.start || record.upper() > new.last {
+                return Err(refuse(&format!("`{}` would lose its addresses", new.name)).into());
+            }
+            kept[old] = true;
+        }
+        Ok(kept)
+    }
+
+    /// Completes and closes every file. An error says that output was lost, or that the reader of
+    /// standard output has gone.
+    pub fn finish(&mut self) -> Result<(), Box<Stop>> {
+        self.files.finish()
+    }
+
+    /// Writes out what is buffered and reports as [`finish`](Self::finish) does, but leaves the
+    /// files open. Standard input is asked again after this, even if it had ended.
+    pub fn flush(&mut self) -> Result<(), Box<Stop>> {
+        self.files.flush_all()
+    }
+
+    /// Writes to standard output, in order with what the program writes.
+    pub fn write_output(&mut self, bytes: &[u8]) -> Result<(), Box<Stop>> {
+        self.files.write_output(bytes)
+    }
+
+    /// Flushes standard output and writes to standard error, whose failures are ignored.
+    pub fn write_error(&mut self, bytes: &[u8]) -> Result<(), Box<Stop>> {
+        self.files.write_error(bytes)
+    }
+
+    /// Whether standard output is empty so far or ends with a line end.
+    pub fn output_ends_line(&mut self) -> bool {
+        self.files.output_ends_line()
+    }
+
+    /// Stops the run if the deadline has passed or the interrupt flag is set.
+    pub fn poll(&self) -> Result<(), Box<Stop>> {
+        self.files.watch.check()
+    }
+
+    pub fn interrupt(&self) -> Option<&Arc<AtomicBool>> {
+        self.files.watch.interrupt.as_ref()
+    }
+
+    pub fn deadline(&self) -> Option<Instant> {
+        self.files.watch.deadline
+    }
+
+    pub fn set_deadline(&mut self, deadline: Option<Instant>) {
+        self.files.watch.deadline = deadline;
+    }
+
+    /// Where the offsets of the [`Layout`] count from.
+    pub fn state(&self) -> *mut u8 {
+        self.reservation.pointer(self.origin - self.layout.words())
+    }
+
+    pub fn layout(&self) -> Layout {
+        self.layout
+    }
+
+    pub fn space(&self) -> Space {
+        self.space
+    }
+
+    pub fn variables(&self) -> &[Word] {
+        &self.variables
+    }
+
+    pub fn variables_mut(&mut self) -> &mut [Word] {
+        &mut self.variables
+    }
+
+    pub fn limits(&self, list: usize) -> ListRecord {
+        self.memory.records[list]
+    }
+
+    /// The words in use, from the address `first` on.
+    pub fn words(&self, list: usize) -> &[Word] {
+        self.memory.list(list)
+    }
+
+    pub fn words_mut(&mut self, list: usize) -> &mut [Word] {
+        &mut self.memory.words[self.memory.records[list].used()]
+    }
+
+    pub fn word(&self, list: usize, address: Word) -> Result<Word, Box<Stop>> {
+        Ok(self.memory.words[self.memory.locate(list, address)?])
+    }
+
+    pub fn set_word(&mut self, list: usize, address: Word, value: Word) -> Result<(), Box<Stop>> {
+        let place = self.memory.locate(list, address)?;
+        self.memory.words[place] = value;
+        Ok(())
+    }
+
+    /// Raises the capacity of a list to at least `length + words`, and touches no other list.
+    pub fn reserve(&mut self, list: usize, words: usize) -> Result<(), Box<Stop>> {
+        self.memory.reserve(list, words)
+    }
+
+    pub fn extend(&mut self, list: usize, words: &[Word]) -> Result<(), Box<Stop>> {
+        self.memory.extend(list, words)
+    }
+
+    /// Keeps at most the first `length` words of a list.
+    pub fn truncate(&mut self, list: usize, length: usize) {
+        let record = &mut self.memory.records[list];
+        record.length = length.min(record.length as usize) as Word;
+    }
+
+    pub fn index_fault(&self, list: usize, index: Word, offset: Word) -> Box<Stop> {
+        self.memory.index_fault(list, index, offset)
+    }
+
+    /// The bytes of the string at `pointer`: UTF-8, unless they came from outside or were forged.
+    pub fn string(&self, list: usize, pointer: Word) -> Result<&[u8], Box<Stop>> {
+        Ok(self.memory.string(list, pointer)?.bytes())
+    }
+
+    /// Adds a string to a stack and gives its pointer.
+    pub fn push_string(&mut self, list: usize, text: &[u8]) -> Result<Word, Box<Stop>> {
+        let pointer = self.memory.push_string(list, text)?;
+        self.scans.forget(pointer);
+        Ok(pointer)
+    }
+}
+
+/// An image is plain data, so nothing else keeps its lists inside the reservation.
+fn check_ranges(image: &Image) -> Result<(), Fault> {
+    let fits = |list: &&ListImage| {
+        list.start > 0
+            && list.calibre > 0
+            && (list.start - 1..=image.space.arguments_last.min(Word::MAX - 1)).contains(&list.last)
+    };
+    match image.lists.iter().find(|list| !fits(list)) {
+        None => Ok(()),
+        Some(list) => Err(Fault::System {
+            what: "the lists",
+            cause: format!("`{}` lies outside the address space", list.name),
+        }),
+    }
+}

@@ -1,0 +1,223 @@
+//! The lists of a run: their words, their limits, and the memory that they may take.
+
+use std::ops::Range;
+
+use crate::layout::ListRecord;
+use crate::system::reservation::{PAGE_BYTES, Region};
+use crate::system::space::spare_memory;
+use crate::{Fault, ListImage, Stop, Word};
+
+const WORD_BYTES: usize = size_of::<Word>();
+/// The least growth of a capacity, in words.
+const CHUNK: usize = 1024;
+/// From this capacity on a stack gets huge pages, of which it wastes at most one.
+const HUGE_CAPACITY: usize = (2 << 20) / WORD_BYTES;
+/// Lists smaller than this in all never make the runtime ask how much memory the machine has.
+const MODEST_WORDS: usize = (16 << 20) / WORD_BYTES;
+
+/// For every list, `start <= first`, `0 <= length <= capacity` and `first + capacity <= last + 1`.
+pub struct Memory {
+    /// By address.
+    pub words: Region<Word>,
+    pub records: Region<ListRecord>,
+    /// The sum of all capacities.
+    committed: usize,
+    /// In bytes.
+    chosen_limit: Option<usize>,
+    machine_limit: Option<usize>,
+}
+
+impl ListRecord {
+    /// `<<L`
+    pub fn lower(&self) -> Word {
+        self.first.wrapping_add(self.calibre).wrapping_sub(1)
+    }
+
+    /// `>>L`
+    pub fn upper(&self) -> Word {
+        self.first - 1 + self.length
+    }
+
+    /// The addresses of the words in use.
+    pub(crate) fn used(&self) -> Range<usize> {
+        self.first as usize..self.first as usize + self.length as usize
+    }
+
+    /// How many words can still be added.
+    fn room(&self) -> usize {
+        (self.last - self.upper()) as usize
+    }
+}
+
+impl Memory {
+    pub fn new(mut words: Region<Word>, records: Region<ListRecord>, limit: Option<usize>) -> Self {
+        // Where huge pages are the default, each small list would take one.
+        let all = 0..words.len();
+        words.use_huge_pages(all, false);
+        Self { words, records, committed: 0, chosen_limit: limit, machine_limit: None }
+    }
+
+    /// Gives a list its first words. Its record must hold no capacity.
+    pub fn install(&mut self, list: usize, image: &ListImage) -> Result<(), Box<Stop>> {
+        let &ListImage { calibre, start, last, .. } = image;
+        self.records[list] =
+            ListRecord { length: 0, capacity: 0, first: start, calibre, start, last };
+        self.extend(list, &image.words)
+    }
+
+    /// Lets a list of a new image go on with the words of `old`, which fit its range.
+    pub fn resume(&mut self, list: usize, old: ListRecord, image: &ListImage) {
+        let capacity = old.capacity.min(image.last - (old.first - 1));
+        self.committed -= (old.capacity - capacity) as usize;
+        self.records[list] =
+            ListRecord { capacity, calibre: image.calibre, last: image.last, ..old };
+    }
+
+    #[inline]
+    pub fn list(&self, list: usize) -> &[Word] {
+        &self.words[self.records[list].used()]
+    }
+
+    /// The top `count` words of a list, by their addresses.
+    #[inline]
+    pub fn top(
+        &self,
+        rule: &'static str,
+        list: usize,
+        count: Word,
+    ) -> Result<Range<usize>, Box<Stop>> {
+        let record = &self.records[list];
+        if !(0..=record.length).contains(&count) {
+            return Err(Fault::TooFewWords { rule, list, count, length: record.length }.into());
+        }
+        Ok(record.used().end - count as usize..record.used().end)
+    }
+
+    /// The place in `words` of an address that is in use in the list.
+    pub fn locate(&self, list: usize, address: Word) -> Result<usize, Box<Stop>> {
+        let place = address as u32 as usize;
+        match self.records[list].used().contains(&place) {
+            true => Ok(place),
+            false => Err(self.index_fault(list, address, 0)),
+        }
+    }
+
+    #[cold]
+    pub fn index_fault(&self, list: usize, index: Word, offset: Word) -> Box<Stop> {
+        let record = &self.records[list];
+        Fault::Index { list, index, offset, lower: record.lower(), upper: record.upper() }.into()
+    }
+
+    #[inline]
+    pub fn reserve(&mut self, list: usize, words: usize) -> Result<(), Box<Stop>> {
+        let record = &self.records[list];
+        if words <= (record.capacity - record.length) as usize {
+            return Ok(());
+        }
+        self.raise_capacity(list, words)
+    }
+
+    #[cold]
+    fn raise_capacity(&mut self, list: usize, words: usize) -> Result<(), Box<Stop>> {
+        let (least, most) = self.possible_growth(list, words)?;
+        let record = &mut self.records[list];
+        let old = record.capacity as usize;
+        let growth = (old / 8).max(CHUNK).min(most).max(least);
+        record.capacity += growth as Word;
+        self.committed += growth;
+        if old < HUGE_CAPACITY && old + growth >= HUGE_CAPACITY {
+            self.words.use_huge_pages(record.used().end..record.last as usize + 1, true);
+        }
+        Ok(())
+    }
+
+    /// By how much the capacity must grow to take `words` more, and by how much it should at most.
+    fn possible_growth(&mut self, list: usize, words: usize) -> Result<(usize, usize), Fault> {
+        let record = self.records[list];
+        if words > record.room() {
+            let (length, room) = (record.length, record.room() as Word);
+            return Err(Fault::StackFull { list, words, length, room });
+        }
+        let spare = (record.capacity - record.length) as usize;
+        let least = words.saturating_sub(spare);
+        if self.machine_limit.is_none() && self.committed + least > MODEST_WORDS {
+            let limit = |spare| self.committed * WORD_BYTES + spare / 8 * 7;
+            self.machine_limit = Some(spare_memory().map_or(usize::MAX, limit));
+        }
+        let limit = self.chosen_limit.into_iter().chain(self.machine_limit).min();
+        let limit = limit.unwrap_or(usize::MAX);
+        let allowed = (limit / WORD_BYTES).saturating_sub(self.committed);
+        if least > allowed {
+            return Err(Fault::OutOfMemory {
+                list,
+                limit,
+                chosen: Some(limit) == self.chosen_limit,
+            });
+        }
+        // Near the limit, capacity that one list does not use would be missed by the others.
+        Ok((least, (record.room() - spare).min(allowed / 64)))
+    }
+
+    /// Whether the list could grow by `words` now.
+    pub fn has_room(&mut self, list: usize, words: usize) -> bool {
+        self.possible_growth(list, words).is_ok()
+    }
+
+    /// Adds words of no particular value, and gives their addresses.
+    #[inline]
+    pub fn grow(&mut self, list: usize, words: usize) -> Result<Range<usize>, Box<Stop>> {
+        self.reserve(list, words)?;
+        let record = &mut self.records[list];
+        let start = record.used().end;
+        record.length += words as Word;
+        Ok(start..start + words)
+    }
+
+    #[inline]
+    pub fn extend(&mut self, list: usize, words: &[Word]) -> Result<(), Box<Stop>> {
+        let added = self.grow(list, words.len())?;
+        self.words[added].copy_from_slice(words);
+        Ok(())
+    }
+
+    /// Adds one word for each byte.
+    pub fn extend_with_bytes(&mut self, list: usize, bytes: &[u8]) -> Result<(), Box<Stop>> {
+        let added = self.grow(list, bytes.len())?;
+        for (word, &byte) in self.words[added].iter_mut().zip(bytes) {
+            *word = byte.into();
+        }
+        Ok(())
+    }
+
+    /// Empties a list and gives back its memory.
+    pub fn release(&mut self, list: usize) {
+        let record = &mut self.records[list];
+        record.length = 0;
+        let (first, capacity) = (record.first as usize, record.capacity as usize);
+        if capacity >= HUGE_CAPACITY {
+            let range = record.start as usize..record.last as usize + 1;
+            self.words.use_huge_pages(range.clone(), false);
+            // A huge page reaches beyond the capacity.
+            self.words.discard(range);
+        } else if capacity > CHUNK {
+            self.words.discard(first..first + capacity);
+        }
+        record.capacity = 0;
+        self.committed -= capacity;
+    }
+
+    /// Removes words, which must be in use, from the left of a list for good.
+    pub fn unqueue(&mut self, list: usize, words: Word) {
+        const STEP: usize = 4 * PAGE_BYTES / WORD_BYTES;
+        let record = &mut self.records[list];
+        let old = record.first as usize / STEP * STEP;
+        record.first += words;
+        record.length -= words;
+        record.capacity -= words;
+        self.committed -= words as usize;
+        let new = record.first as usize / STEP * STEP;
+        if new > old {
+            self.words.discard(old.max(record.start as usize)..new);
+        }
+    }
+}

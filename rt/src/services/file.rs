@@ -1,0 +1,173 @@
+//! Opening, positioning and reading the files of 2.4.
+
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+
+use super::string::text;
+use super::{deliver, first};
+use crate::files::{Access, code};
+use crate::system::descriptor::Failure;
+use crate::system::reservation::as_bytes_mut;
+use crate::{Machine, Outcome, Word};
+
+pub const NEW_LINE: Word = 10;
+pub const NEW_PAGE: Word = 12;
+pub const SAME_LINE: Word = -1;
+pub const REST_LINE: Word = -2;
+const RETURN: Word = 13;
+
+pub fn open_file(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
+    let [file, mode, list, pointer] = first(affixes);
+    if pointer == 0 {
+        return refuse_nil(machine, file);
+    }
+    let path = machine.memory.string(list as usize, pointer)?.terminated();
+    machine.files.open(file as usize, mode, path)
+}
+
+fn refuse_nil(machine: &mut Machine, file: Word) -> Outcome {
+    machine.files.set_error(file as usize, code::BAD_MODE);
+    Ok(false)
+}
+
+pub fn open_temp_file(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
+    let [file, _, pointer] = first(affixes);
+    if pointer == 0 {
+        return refuse_nil(machine, file);
+    }
+    let template = text(machine, &affixes[1..])?;
+    let (mut path, end) = (template.terminated().to_vec(), pointer as usize + 1);
+    let words = end - template.width()..end;
+    let opened = machine.files.open_unique(file as usize, &mut path)?;
+    if opened {
+        as_bytes_mut(&mut machine.memory.words[words])[..path.len()].copy_from_slice(&path);
+    }
+    Ok(opened)
+}
+
+pub fn close_file(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
+    machine.files.close(affixes[0] as usize)?;
+    Ok(true)
+}
+
+pub fn unlink_file(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
+    // The rule has no file in which to leave an error.
+    let _ = std::fs::remove_file(OsStr::from_bytes(text(machine, affixes)?.terminated()));
+    Ok(true)
+}
+
+pub fn get_file_error(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
+    affixes[1] = machine.files.ask_error(affixes[0] as usize);
+    Ok(true)
+}
+
+pub fn get_file_pos(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
+    affixes[1] = machine.files.position(affixes[0] as usize)?.unwrap_or(-1);
+    Ok(true)
+}
+
+pub fn set_file_pos(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
+    machine.files.set_position(affixes[0] as usize, affixes[1])?;
+    Ok(true)
+}
+
+pub fn get_char(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
+    let character = machine.files.read(affixes[0] as usize, |access| {
+        let next = access.peek_character()?;
+        Ok(next.map(|(character, size)| {
+            access.channel.consume(size);
+            character
+        }))
+    })?;
+    Ok(deliver(&mut affixes[1], character))
+}
+
+pub fn ahead_char(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
+    let next = machine.files.read(affixes[0] as usize, |access| access.peek_character())?;
+    Ok(deliver(&mut affixes[1], next.map(|(character, _)| character)))
+}
+
+/// As `peek_character`, but drops a carriage return that stands before a line feed.
+#[inline]
+fn peek_in_line(access: &mut Access) -> Result<Option<(Word, usize)>, Failure> {
+    let next = access.peek_character()?;
+    if next == Some((RETURN, 1)) && access.peek(1)? == Some(b'\n') {
+        access.channel.consume(1);
+        return Ok(Some((NEW_LINE, 1)));
+    }
+    Ok(next)
+}
+
+pub fn get_line(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
+    let [file, stack] = first(affixes);
+    let (memory, stack) = (&mut machine.memory, stack as usize);
+    let control = machine.files.read(file as usize, |access| {
+        let control = match peek_in_line(access)? {
+            None => return Ok(None),
+            Some((control @ (NEW_LINE | NEW_PAGE), size)) => {
+                access.channel.consume(size);
+                control
+            }
+            Some(_) => REST_LINE,
+        };
+        loop {
+            let plain = access.plain_run();
+            memory.extend_with_bytes(stack, plain)?;
+            access.channel.consume(plain.len());
+            match peek_in_line(access)? {
+                None | Some((NEW_LINE | NEW_PAGE, _)) => return Ok(Some(control)),
+                Some((character, size)) => {
+                    memory.extend(stack, &[character])?;
+                    access.channel.consume(size);
+                }
+            }
+        }
+    })?;
+    Ok(deliver(&mut affixes[2], control))
+}
+
+pub fn get_int(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
+    let number = machine.files.read(affixes[0] as usize, |access| {
+        let is_blank = |character| matches!(character, 9 | NEW_LINE | NEW_PAGE | RETURN | 32);
+        while take_if(access, is_blank)?.is_some() {}
+        let sign =
+            take_if(access, |character| character == b'+'.into() || character == b'-'.into())?;
+        let mut number = None;
+        while let Some(digit) = take_if(access, |character| (0x30..=0x39).contains(&character))? {
+            number = Some(Word::wrapping_mul(number.unwrap_or(0), 10).wrapping_add(digit - 0x30));
+        }
+        Ok(if sign == Some(b'-'.into()) { number.map(Word::wrapping_neg) } else { number })
+    })?;
+    Ok(deliver(&mut affixes[1], number))
+}
+
+#[inline(always)]
+fn take_if(access: &mut Access, wanted: impl Fn(Word) -> bool) -> Result<Option<Word>, Failure> {
+    match access.peek_character()? {
+        Some((character, size)) if wanted(character) => {
+            access.channel.consume(size);
+            Ok(Some(character))
+        }
+        _ => Ok(None),
+    }
+}
+
+pub fn get_data(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
+    let Some((value, is_pointer)) = machine.files.get_item(affixes[0] as usize)? else {
+        return Ok(false);
+    };
+    (affixes[1], affixes[2]) = (value, is_pointer.into());
+    Ok(true)
+}
+
+pub fn put_datap(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
+    let [file, value, kind] = first(affixes);
+    machine.files.put_item(file as usize, value, kind != 0)
+}
+
+pub fn put_data(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
+    match put_datap(machine, affixes)? {
+        true => Ok(true),
+        false => Err(machine.files.put_data_fault(affixes[0] as usize, affixes[1])),
+    }
+}

@@ -1,0 +1,91 @@
+//! The datafiles of 1974: a header, then twelve bytes for each item.
+//!
+//! An item is its value in four bytes and a key in eight, both little-endian. The key of a number
+//! is 0. A pointer has the key of its list's name, and as its value its distance from the list's
+//! first address. So a file needs no table of lists, and any program can write on in it.
+
+use crate::files::original::{Direction, Refusal};
+use crate::files::{Access, code};
+use crate::services::first;
+use crate::{FileKind, FileTrouble, Machine, Outcome, Word};
+
+pub const NUMERICAL: Word = 0;
+pub const POINTER: Word = 1;
+
+/// An empty file has none.
+const HEADER: &[u8; 12] = b"ALEPH 1974\x00\x01";
+const ITEM_BYTES: usize = 12;
+
+pub(super) fn first_item(access: &Access) -> u64 {
+    access.channel.origin + HEADER.len() as u64
+}
+
+fn is_at_header(access: &Access) -> bool {
+    access.channel.tell() == access.channel.origin
+}
+
+pub fn get_data(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
+    let operation = ("get data", FileKind::Data, Direction::Read);
+    let item = machine.files.operate(operation, affixes[0] as usize, |access| {
+        let mut bytes = [0; ITEM_BYTES];
+        if is_at_header(access) && access.read(&mut bytes)? > 0 && bytes != *HEADER {
+            return Err(FileTrouble::Code(code::NOT_A_DATAFILE).into());
+        }
+        match access.read(&mut bytes)? {
+            0 => Ok(None),
+            ITEM_BYTES => decode(access, bytes).map(Some),
+            _ => Err(FileTrouble::Code(code::TRUNCATED).into()),
+        }
+    })?;
+    Ok(item.map(|item| affixes[1..3].copy_from_slice(&item)).is_some())
+}
+
+fn decode(access: &Access, bytes: [u8; ITEM_BYTES]) -> Result<[Word; 2], Refusal> {
+    let [a, b, c, d, key @ ..] = bytes;
+    let (value, key) = (Word::from_le_bytes([a, b, c, d]), u64::from_le_bytes(key));
+    if key == 0 {
+        let is_allowed = access.area.has_number(value);
+        return if is_allowed {
+            Ok([value, NUMERICAL])
+        } else {
+            Err(FileTrouble::OutsideArea(value).into())
+        };
+    }
+    let list = access.area.lists.iter().find(|list| list.key == key);
+    match list.filter(|list| (0..=list.last - list.start).contains(&value)) {
+        Some(list) => Ok([list.start + value, POINTER]),
+        None => Err(FileTrouble::UnmatchedPointer.into()),
+    }
+}
+
+pub fn put_data(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
+    let [file, value, kind] = first(affixes);
+    machine.files.operate(("put data", FileKind::Data, Direction::Write), file as usize, |access| {
+        let (stored, key) = match kind {
+            NUMERICAL if access.area.has_number(value) => Ok((value, 0)),
+            NUMERICAL => Err(FileTrouble::OutsideArea(value)),
+            POINTER => (access.area.list_of(value))
+                .map(|list| (value - list.start, list.key))
+                .ok_or(FileTrouble::Pointer(value)),
+            _ => Err(FileTrouble::DataType(kind)),
+        }?;
+        if is_at_header(access) {
+            access.write(HEADER)?;
+        }
+        access.write(&stored.to_le_bytes())?;
+        access.write(&key.to_le_bytes())?;
+        Ok(true)
+    })
+}
+
+pub fn back_data(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
+    let operation = ("back data", FileKind::Data, Direction::Read);
+    machine.files.operate(operation, affixes[0] as usize, |access| {
+        let has_item = access.channel.tell() > first_item(access)
+            && access.channel.behind(ITEM_BYTES, access.watch)?.len() >= ITEM_BYTES;
+        if has_item {
+            access.channel.retreat(ITEM_BYTES);
+        }
+        Ok(has_item)
+    })
+}

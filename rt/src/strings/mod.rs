@@ -1,0 +1,155 @@
+//! Strings as they lie in lists.
+//!
+//! A string of `b` bytes takes `b / 4 + 3` words: its UTF-8, padded with at least one zero byte,
+//! then its *length* in characters, then its *width* in words. Its pointer is at the width.
+//!
+//! A string is *plain* if the byte at the place of its length is zero. It then has one byte for
+//! each character, which generated code relies on to do `string elem` by itself.
+
+mod scan;
+pub mod utf8;
+
+pub use scan::Scans;
+
+use crate::fault::StringFlaw;
+use crate::memory::Memory;
+use crate::system::reservation::{as_bytes, as_bytes_mut};
+use crate::{Fault, Stop, Word};
+
+/// The words of a string, from left to right.
+pub fn pack(text: &str) -> Vec<Word> {
+    let bytes = utf8::without_zeros(text.as_bytes());
+    let mut words = vec![0; width_for(bytes.len())];
+    lay_out(&mut words, &bytes, text.chars().count());
+    words
+}
+
+pub fn width_for(bytes: usize) -> usize {
+    bytes / 4 + 3
+}
+
+/// Fills exactly the words that the string needs.
+fn lay_out(words: &mut [Word], bytes: &[u8], length: usize) {
+    let width = words.len();
+    words[width - 3..].copy_from_slice(&[0, length as Word, width as Word]);
+    as_bytes_mut(words)[..bytes.len()].copy_from_slice(bytes);
+}
+
+/// A string whose width and length are possible. Its bytes may be anything.
+#[derive(Clone, Copy)]
+pub struct Text<'a> {
+    /// The words before the length. They hold more bytes than `length`.
+    pub words: &'a [Word],
+    pub length: usize,
+}
+
+impl<'a> Text<'a> {
+    pub fn width(self) -> usize {
+        self.words.len() + 2
+    }
+
+    /// All bytes, padding included.
+    pub fn area(self) -> &'a [u8] {
+        as_bytes(self.words)
+    }
+
+    pub fn is_plain(self) -> bool {
+        self.area()[self.length] == 0
+    }
+
+    /// The bytes before the first zero, whatever the length says.
+    pub fn terminated(self) -> &'a [u8] {
+        until_zero(self.area())
+    }
+
+    /// The bytes of the characters.
+    #[inline]
+    pub fn bytes(self) -> &'a [u8] {
+        let mut end = self.length;
+        if !self.is_plain() {
+            let mut characters = self.characters();
+            characters.by_ref().for_each(drop);
+            end = characters.offset;
+        }
+        until_zero(&self.area()[..end])
+    }
+
+    pub fn characters(self) -> Characters<'a> {
+        Characters { area: self.area(), offset: 0, left: self.length, plain: self.is_plain() }
+    }
+}
+
+fn until_zero(bytes: &[u8]) -> &[u8] {
+    &bytes[..bytes.iter().position(|&byte| byte == 0).unwrap_or(bytes.len())]
+}
+
+/// Ends after the length of the string, or at a zero byte if that comes first.
+pub struct Characters<'a> {
+    area: &'a [u8],
+    offset: usize,
+    left: usize,
+    plain: bool,
+}
+
+impl Iterator for Characters<'_> {
+    type Item = Word;
+
+    #[inline]
+    fn next(&mut self) -> Option<Word> {
+        self.left = self.left.checked_sub(1)?;
+        let rest = &self.area[self.offset..];
+        let (character, size) = match *rest.first()? {
+            0 => return None,
+            byte if self.plain => (byte.into(), 1),
+            _ => utf8::decode(rest),
+        };
+        self.offset += size;
+        Some(character)
+    }
+}
+
+impl Memory {
+    #[inline]
+    pub fn string(&self, list: usize, pointer: Word) -> Result<Text<'_>, Box<Stop>> {
+        self.find_string(list, pointer)
+            .map_err(|flaw| Fault::NotAString { list, pointer, flaw }.into())
+    }
+
+    #[inline]
+    pub fn find_string(&self, list: usize, pointer: Word) -> Result<Text<'_>, StringFlaw> {
+        let record = &self.records[list];
+        let place = pointer.wrapping_sub(record.first) as u32 as usize;
+        if place >= record.length as usize {
+            return Err(StringFlaw::Outside { first: record.first, top: record.upper() });
+        }
+        let pointer = pointer as usize;
+        let width = self.words[pointer];
+        if width < 3 || width as usize > place + 1 {
+            return Err(StringFlaw::Width(width));
+        }
+        let (words, length) =
+            (&self.words[pointer + 1 - width as usize..pointer - 1], self.words[pointer - 1]);
+        if length as usize >= size_of_val(words) {
+            return Err(StringFlaw::Length { length, width });
+        }
+        Ok(Text { words, length: length as usize })
+    }
+
+    /// Adds any bytes as a string, and gives its pointer.
+    pub fn push_string(&mut self, list: usize, bytes: &[u8]) -> Result<Word, Box<Stop>> {
+        let bytes = utf8::without_zeros(bytes);
+        self.push_encoded(list, &bytes, utf8::count(&bytes))
+    }
+
+    /// Adds `length` characters whose bytes hold no zero as a string, and gives its pointer.
+    pub fn push_encoded(
+        &mut self,
+        list: usize,
+        bytes: &[u8],
+        length: usize,
+    ) -> Result<Word, Box<Stop>> {
+        let added = self.grow(list, width_for(bytes.len()))?;
+        lay_out(&mut self.words[added.clone()], bytes, length);
+        Ok(added.end as Word - 1)
+    }
+}

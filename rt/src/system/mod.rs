@@ -1,0 +1,14 @@
+//! What the runtime asks of the operating system.
+
+#![allow(unsafe_code, reason = "system calls that the standard library does not wrap")]
+
+pub mod descriptor;
+pub mod reservation;
+pub mod space;
+pub mod time;
+
+/// A seed that differs from call to call and from process to process.
+pub fn unpredictable() -> u64 {
+    use std::hash::{BuildHasher, RandomState};
+    RandomState::new().hash_one(0)
+}

@@ -1,0 +1,58 @@
+//! Clocks, and waiting in a way that a deadline or an interrupt can end.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant, SystemTime};
+
+use crate::Stop;
+
+/// How long a wait goes on between two looks at the watch.
+pub const TICK: Duration = Duration::from_millis(20);
+
+/// The reasons for which a run is stopped from outside.
+#[derive(Default)]
+pub struct Watch {
+    pub deadline: Option<Instant>,
+    pub interrupt: Option<Arc<AtomicBool>>,
+}
+
+impl Watch {
+    pub fn is_active(&self) -> bool {
+        self.deadline.is_some() || self.interrupt.is_some()
+    }
+
+    pub fn check(&self) -> Result<(), Box<Stop>> {
+        if self.interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+            return Err(Box::new(Stop::Interrupted));
+        }
+        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            return Err(Box::new(Stop::TimedOut));
+        }
+        Ok(())
+    }
+
+    pub fn sleep(&self, duration: Duration) -> Result<(), Box<Stop>> {
+        let end = Instant::now() + duration;
+        while let Some(left) = end.checked_duration_since(Instant::now()) {
+            self.check()?;
+            std::thread::sleep(if self.is_active() { left.min(TICK) } else { left });
+        }
+        Ok(())
+    }
+}
+
+pub fn since_epoch() -> Duration {
+    SystemTime::now().duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default()
+}
+
+/// The year, month, day, hour, minute and second in the local time zone.
+pub fn local_time() -> [i32; 6] {
+    let now = since_epoch().as_secs() as libc::time_t;
+    // SAFETY: all zeros is a valid `tm`, and `localtime_r` writes to nothing else.
+    let time = unsafe {
+        let mut time: libc::tm = std::mem::zeroed();
+        libc::localtime_r(&now, &mut time);
+        time
+    };
+    [time.tm_year + 1900, time.tm_mon + 1, time.tm_mday, time.tm_hour, time.tm_min, time.tm_sec]
+}
