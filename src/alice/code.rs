@@ -83,6 +83,12 @@ impl Head {
     }
 }
 
+impl From<Signature<'_>> for Head {
+    fn from(signature: Signature) -> Self {
+        Self { kind: signature.kind, affixes: signature.affixes.to_vec(), anchor: signature.anchor }
+    }
+}
+
 impl<'a> Signature<'a> {
     /// The affixes before the anchor.
     pub fn fixed(self) -> &'a [Affix] {

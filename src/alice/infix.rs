@@ -60,8 +60,3 @@ pub(super) fn infix(terms: &[Term], mut operand: impl FnMut(Term) -> String) -> 
     }
     text
 }
-
-/// A string denotation: in quotes, with those inside doubled.
-pub(super) fn quoted(text: &str) -> String {
-    format!("\"{}\"", text.replace('"', "\"\""))
-}

@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::infix::{infix, quoted};
+use super::infix::infix;
+use super::text::quoted;
 use super::{
     Affix, Call, Callee, Content, Definition, Dialect, Expression, Extension, File, FileKind,
     FileRef, Head, Limit, List, ListKind, ListRef, Name, Next, Node, Operand, Program, Rule, Size,

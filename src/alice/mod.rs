@@ -6,12 +6,14 @@
 mod code;
 mod data;
 mod graph;
+pub mod ice;
 mod infix;
 pub mod link;
 mod listing;
 pub mod primitive;
 mod program;
 pub mod roots;
+mod text;
 mod usage;
 mod verify;
 mod walk;

@@ -1,5 +1,6 @@
 //! Ways through the nodes and operands of a rule.
 
+use super::primitive::{Code, Operation, Primitive};
 use super::{Next, Node, Operand, Rule, Step};
 
 impl Rule {
@@ -60,5 +61,12 @@ impl Operand {
             Operand::Element(element) => Some(&element.index),
             _ => None,
         })
+    }
+}
+
+impl Primitive {
+    /// Whether it is one of the two rules that are given the caller's own repeat blocks.
+    pub fn works_on_blocks(&self) -> bool {
+        matches!(self.code, Code::Inline(Operation::ShiftBlock | Operation::CountBlocks))
     }
 }

@@ -124,7 +124,7 @@ impl Planner<'_, '_> {
         let mut words = 0;
         for (filler, count) in list.fillers.iter().zip(counts) {
             let width = match &filler.content {
-                Content::String(text) => pack(text).len(),
+                Content::String(text) => aleph_rt::pack(text).len(),
                 content => content.values().len(),
             };
             words += width as u64 * count?;
@@ -270,7 +270,7 @@ pub(super) fn fill(values: &mut Evaluator, list: &List, placement: &Placement) -
     for (filler, &end) in list.fillers.iter().zip(&placement.ends) {
         let start = words.len();
         match &filler.content {
-            Content::String(text) => words.extend(pack(text)),
+            Content::String(text) => words.extend(aleph_rt::pack(text)),
             content => {
                 words
                     .extend(content.values().iter().map(|&value| values.value(value).unwrap_or(0)));
@@ -282,11 +282,4 @@ pub(super) fn fill(values: &mut Evaluator, list: &List, placement: &Placement) -
         }
     }
     words
-}
-
-fn pack(text: &str) -> Vec<Word> {
-    let mut bytes = text.as_bytes().to_vec();
-    bytes.resize(text.len() / 4 * 4 + 4, 0);
-    let words = bytes.as_chunks().0.iter().map(|&chunk| Word::from_le_bytes(chunk));
-    words.chain([text.chars().count() as Word, text.len() as Word / 4 + 3]).collect()
 }

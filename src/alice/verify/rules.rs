@@ -5,7 +5,7 @@ use aleph_rt::layout::MAX_CALIBRE;
 use super::{
     MAX_ELEMENT_DEPTH, Verdict, blame, blame_at, check_value, check_zones, global_list, require,
 };
-use crate::alice::primitive::{Code, Operation, Primitive};
+use crate::alice::primitive::{Code, Primitive};
 use crate::alice::{
     Affix, Call, Callee, Extension, FileRef, ListKind, ListRef, Next, Node, Operand, Program, Rule,
     RuleKind, Signature, Step,
@@ -90,11 +90,10 @@ impl Verifier<'_> {
                     id.0
                 );
             }
-            Callee::Primitive(Primitive { code, tag, .. }) => {
+            Callee::Primitive(primitive @ Primitive { code, tag, .. }) => {
                 let replaced = matches!(code, Code::Forward { .. } | Code::WaitFor);
                 require!(!replaced, "`{tag}` cannot be called as it is");
-                on_blocks =
-                    matches!(code, Code::Inline(Operation::ShiftBlock | Operation::CountBlocks));
+                on_blocks = primitive.works_on_blocks();
             }
         }
         let signature = self.program.signature(call.callee);
