@@ -1,13 +1,34 @@
 //! Native code: the only place that knows Cranelift.
+//!
+//! Each variant of a rule has an *entry*, a word that holds the address of its code, and calls go
+//! through it. At first that is a stub which compiles the rule; later it is plain code, and once
+//! the rule is hot, optimised code. No code is ever changed, so threads can share all of it.
 
-use std::sync::Arc;
+#![allow(unsafe_code, reason = "this is the boundary to generated code")]
+
+mod compiler;
+mod emit;
+mod glue;
+mod header;
+mod memory;
+mod run;
+mod stack;
+mod target;
+mod trace;
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use aleph_rt::{Fault, Machine, Outcome, Word};
 
 use crate::alice::link::Linked;
-use crate::alice::{ExternalId, Program, RuleId};
-use crate::source::Span;
+use crate::alice::{ExternalId, Program};
+use crate::optimise::{Optimiser, Settings};
+use compiler::{Compiler, Start};
+pub use trace::{Frame, Trace};
+
+/// The calls of a rule, or turns of a loop, that take about as long as optimising it would.
+const HOT_AFTER: Word = 10_000;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
@@ -16,30 +37,32 @@ pub struct Options {
     pub unchecked: bool,
     /// Makes loops and calls ask `Machine::poll` now and then, for time limits and Ctrl-C.
     pub interruptible: bool,
-    /// Lets further threads compile rules before they are first called.
-    pub background: bool,
+    /// The machine has been adopted from another program, so its lists need not be as in the image.
+    pub resumed: bool,
 }
 
-/// A program's native code. Rules may be compiled as late as their first call. Any number of runs
-/// can share it, on any threads; dropping it frees the code.
-pub struct Code;
-
-/// A pending rule and the member that it has reached.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Frame {
-    pub rule: RuleId,
-    pub span: Span,
-    /// How many such frames follow each other.
-    pub count: u64,
+impl Options {
+    fn settings(self) -> Settings {
+        let hot_after = || {
+            let chosen = std::env::var("ALEPH_HOT_AFTER").ok().and_then(|count| count.parse().ok());
+            chosen.filter(|&count| count >= 0).unwrap_or(HOT_AFTER)
+        };
+        Settings {
+            hot_after: self.optimise.then(hot_after),
+            unchecked: self.unchecked,
+            interruptible: self.interruptible,
+            resumed: self.resumed,
+        }
+    }
 }
 
-/// The pending rules, innermost first, without hidden ones.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Trace {
-    pub inner: Vec<Frame>,
-    /// Frames between `inner` and `outer` that a very deep trace leaves out.
-    pub omitted: u64,
-    pub outer: Vec<Frame>,
+/// A program's native code. Rules are compiled when they are first called. Any number of runs can
+/// share it, on any threads; dropping it frees the code.
+pub struct Code {
+    program: Arc<Program>,
+    linked: Arc<Linked>,
+    compiler: Mutex<Compiler>,
+    start: Start,
 }
 
 pub struct Ending {
@@ -65,22 +88,74 @@ pub trait Host {
 
 impl Code {
     /// The program must have passed the verifier, or come from the checker.
-    pub fn new(_: Arc<Program>, _: Arc<Linked>, _: Options) -> Result<Code, Fault> {
-        todo!()
+    pub fn new(
+        program: Arc<Program>,
+        linked: Arc<Linked>,
+        options: Options,
+    ) -> Result<Code, Fault> {
+        let optimiser = Optimiser::new(program.clone(), linked.clone(), options.settings());
+        let mut compiler = Compiler::new(optimiser, linked.image.layout())?;
+        let start = compiler.start()?;
+        Ok(Code { program, linked, compiler: Mutex::new(compiler), start })
     }
 
     /// Runs the root on a machine made from the linked image. It neither flushes nor closes files.
-    pub fn run(&self, _: &mut Machine, _: &mut dyn Host, _stack_bytes: usize) -> Ending {
-        todo!()
+    pub fn run(&self, machine: &mut Machine, host: &mut dyn Host, stack_bytes: usize) -> Ending {
+        let image = &self.linked.image;
+        assert!(
+            machine.layout() == image.layout() && machine.space() == image.space,
+            "code runs only on a machine of its own image"
+        );
+        run::run(self, machine, host, stack_bytes)
     }
 
-    /// The time spent so far on optimising ALICE, and in Cranelift, over all threads.
+    /// The time spent so far on optimising ALICE, and in Cranelift.
     pub fn timings(&self) -> (Duration, Duration) {
-        todo!()
+        self.compiler().timings()
+    }
+
+    fn compiler(&self) -> MutexGuard<'_, Compiler> {
+        // A function is entered in the tables only when it is complete, so a panic spoils nothing.
+        self.compiler.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
-/// The Cranelift IR of every rule that the root can reach.
-pub fn clif(_: Arc<Program>, _: Arc<Linked>, _: Options) -> Result<String, Fault> {
-    todo!()
+/// The Cranelift IR of every rule that the root can reach, as if each were hot from the start.
+pub fn clif(program: Arc<Program>, linked: Arc<Linked>, options: Options) -> Result<String, Fault> {
+    let mut text = String::new();
+    let isa = target::host(options.optimise)?;
+    each_function(program, linked, options, &*isa, |name, function| {
+        text += &format!("; {name}\n{function}\n");
+    });
+    Ok(text)
+}
+
+fn each_function(
+    program: Arc<Program>,
+    linked: Arc<Linked>,
+    options: Options,
+    isa: &dyn cranelift_codegen::isa::TargetIsa,
+    mut visit: impl FnMut(&str, cranelift_codegen::ir::Function),
+) {
+    let settings = Settings { hot_after: options.optimise.then_some(0), ..options.settings() };
+    let layout = linked.image.layout();
+    let mut optimiser = Optimiser::new(program, linked, settings);
+    let mut context = cranelift_frontend::FunctionBuilderContext::new();
+    let mut variant = optimiser.root();
+    while (variant.0 as usize) < optimiser.variant_count() {
+        let flat = optimiser.translate(variant, optimiser.first_tier(variant));
+        let mut function = cranelift_codegen::ir::Function::new();
+        let surroundings = emit::Surroundings {
+            isa,
+            layout,
+            optimiser: &optimiser,
+            variant,
+            number: variant.0,
+            route: &|callee| emit::Route::Named(callee.0),
+            preserving_glue: 0,
+        };
+        emit::emit(&flat, &surroundings, &mut function, &mut context);
+        visit(&optimiser.describe(variant), function);
+        variant.0 += 1;
+    }
 }

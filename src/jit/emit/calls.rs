@@ -1,0 +1,113 @@
+//! Calls of other rules, and requests to Rust.
+
+use cranelift_codegen::ir::types::{I32, I64};
+use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData, SourceLoc, Value};
+
+use super::memory::Pointer;
+use super::{Emitter, Route, rule_signature};
+use crate::jit::glue::{preserving_signature, signature};
+use crate::jit::header::header_offset;
+use crate::jit::run::{self, Place};
+use crate::optimise::flat::{Address, Affixes, Ask, Call, Memory};
+
+impl Emitter<'_> {
+    pub(super) fn call(&mut self, call: &Call) {
+        let is_loop = self.surroundings.optimiser.variant(call.callee).only_loop.is_some();
+        let callee = rule_signature(is_loop, call.arguments.len(), call.results.len());
+        let signature = self.builder.import_signature(callee);
+        let mut arguments: Vec<Value> =
+            call.arguments.iter().map(|&value| self.value(value)).collect();
+        if is_loop {
+            arguments.push(self.builder.ins().stack_addr(I64, self.emitted.slots, 0));
+        }
+        let code = match (self.surroundings.route)(call.callee) {
+            Route::Named(index) => {
+                let name = self
+                    .builder
+                    .func
+                    .declare_imported_user_function(ir::UserExternalName::new(0, index));
+                let name = ir::ExternalName::user(name);
+                Err(self.builder.import_function(ir::ExtFuncData {
+                    name,
+                    signature,
+                    colocated: true,
+                    patchable: false,
+                }))
+            }
+            Route::At(address) => Ok(self.address(address)),
+            Route::Through(entry) => {
+                let entry = self.address(entry);
+                Ok(self.builder.ins().load(I64, MemFlagsData::trusted(), entry, 0))
+            }
+        };
+        self.builder.set_srcloc(SourceLoc::new(self.emitted.calls.len() as u32));
+        self.emitted.calls.push((call.site, call.callee));
+        let made = match code {
+            Ok(address) => self.builder.ins().call_indirect(signature, address, &arguments),
+            Err(named) => self.builder.ins().call(named, &arguments),
+        };
+        self.builder.set_srcloc(SourceLoc::default());
+        self.state = None;
+        for (at, &result) in call.results.iter().enumerate() {
+            self.assign(result, self.builder.inst_results(made)[at]);
+        }
+    }
+
+    pub(super) fn ask(&mut self, ask: &Ask) {
+        let (words, count) = match &ask.affixes {
+            Affixes::Listed(affixes) => {
+                let size = &mut self.builder.func.sized_stack_slots[self.affixes].size;
+                *size = (*size).max(4 * affixes.len().max(1) as u32);
+                for (at, &(value, _)) in affixes.iter().enumerate() {
+                    let (value, to) = (self.value(value), self.affix(at));
+                    self.store(value, to);
+                }
+                (self.affix(0).base, self.address(affixes.len()))
+            }
+            &Affixes::Scratch { start, count } => {
+                let first = self.word(Address { memory: Memory::Scratch, index: start, offset: 0 });
+                let count = self.value(count);
+                (
+                    self.builder.ins().iadd_imm_s(first.base, i64::from(first.offset)),
+                    self.builder.ins().uextend(I64, count),
+                )
+            }
+        };
+        let (callback, subject) = run::callback(ask.request);
+        let place = Place::new(self.surroundings.number, ask.site);
+        let (place, subject) = (self.address(place.0 as usize), self.address(subject));
+        let mut arguments =
+            vec![place, self.builder.ins().get_frame_pointer(I64), subject, words, count];
+        let (callee, address) = if ask.rare {
+            (preserving_signature(), self.surroundings.preserving_glue)
+        } else {
+            arguments.insert(0, self.builder.ins().get_pinned_reg(I64));
+            (signature(self.surroundings.isa.default_call_conv(), &[I64; 6], &[I32]), callback)
+        };
+        let (callee, address) = (self.builder.import_signature(callee), self.address(address));
+        let made = self.builder.ins().call_indirect(callee, address, &arguments);
+        self.state = None;
+
+        if let Some(success) = ask.success {
+            let answer = self.builder.inst_results(made).first().copied().unwrap_or_else(|| {
+                let at = self.header(header_offset!(answer));
+                self.load(I32, at)
+            });
+            self.assign(success, answer);
+        }
+        if let Affixes::Listed(affixes) = &ask.affixes {
+            for (at, result) in
+                affixes.iter().enumerate().filter_map(|(at, affix)| Some((at, affix.1?)))
+            {
+                let from = self.affix(at);
+                let value = self.load(I32, from);
+                self.assign(result, value);
+            }
+        }
+    }
+
+    fn affix(&mut self, at: usize) -> Pointer {
+        let base = self.builder.ins().stack_addr(I64, self.affixes, 0);
+        Pointer { flags: self.regions.other, base, offset: 4 * at as i32 }
+    }
+}

@@ -1,0 +1,146 @@
+//! Arithmetic, tests, loads and stores.
+
+use aleph_rt::Word;
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{I32, I64};
+use cranelift_codegen::ir::{InstBuilder, Value};
+
+use super::Emitter;
+use crate::jit::header::header_offset;
+use crate::optimise::flat::{Cell, Instr, Op, Relation, Test, Val};
+
+impl Emitter<'_> {
+    pub(super) fn instr(&mut self, instr: &Instr, cold: bool) {
+        let (to, value) = match *instr {
+            Instr::Copy { to, from } => (to, self.value(from)),
+            Instr::Compute { to, op, left, right } => (to, self.compute(op, left, right)),
+            Instr::Select { to, test, yes, no } => {
+                let (holds, yes, no) = (self.test(test), self.value(yes), self.value(no));
+                (to, self.builder.ins().select(holds, yes, no))
+            }
+            Instr::Get { to, cell } => {
+                let at = self.cell(cell);
+                (to, self.load(I32, at))
+            }
+            Instr::Load { to, address } => {
+                let at = self.word(address);
+                (to, self.load(I32, at))
+            }
+            Instr::LoadByte { to, address, byte } => {
+                let word = self.word(address);
+                let at = self.indexed(word, byte, 1);
+                (to, self.builder.ins().uload8(I32, at.flags, at.base, at.offset))
+            }
+            Instr::Set { cell, from } => {
+                let (value, at) = (self.value(from), self.cell(cell));
+                return self.store(value, at);
+            }
+            Instr::Store { address, from } => {
+                let (value, at) = (self.value(from), self.word(address));
+                return self.store(value, at);
+            }
+            Instr::Check { test, site, ref details } => {
+                let holds = self.test(test);
+                return self.check(holds, site, details, cold);
+            }
+            Instr::CheckStack { site } => {
+                let (pointer, at) = (
+                    self.builder.ins().get_stack_pointer(I64),
+                    self.header(header_offset!(stack_limit)),
+                );
+                let limit = self.load(I64, at);
+                let has_room = self.builder.ins().icmp(IntCC::UnsignedGreaterThan, pointer, limit);
+                return self.check(has_room, site, &[], cold);
+            }
+            Instr::Count { counter, test } => return self.count(counter, test),
+            Instr::Call(ref call) => return self.call(call),
+            Instr::Ask(ref ask) => return self.ask(ask),
+            Instr::IsLength(_) => return,
+        };
+        self.assign(to, value);
+    }
+
+    fn compute(&mut self, op: Op, left: Val, right: Val) -> Value {
+        let (x, y) = (self.value(left), self.value(right));
+        let ins = self.builder.ins();
+        match op {
+            Op::Add => ins.iadd(x, y),
+            Op::Subtract => ins.isub(x, y),
+            Op::Multiply => ins.imul(x, y),
+            Op::DivideNatural => ins.udiv(x, y),
+            Op::Divide if matches!(right, Val::Const(divisor) if divisor != -1) => ins.sdiv(x, y),
+            Op::Divide => {
+                // The least word divided by -1 would trap.
+                let negates = ins.icmp_imm_s(IntCC::Equal, y, -1);
+                let (negated, one) = (self.builder.ins().ineg(x), self.value(1.into()));
+                let dividend = self.builder.ins().select(negates, negated, x);
+                let divisor = self.builder.ins().select(negates, one, y);
+                self.builder.ins().sdiv(dividend, divisor)
+            }
+            Op::And => ins.band(x, y),
+            Op::Or => ins.bor(x, y),
+            Op::Xor => ins.bxor(x, y),
+            Op::ShiftLeft => ins.ishl(x, y),
+            Op::ShiftRight => ins.ushr(x, y),
+            Op::Minimum => ins.smin(x, y),
+            Op::Maximum => ins.smax(x, y),
+        }
+    }
+
+    pub(super) fn test(&mut self, test: Test) -> Value {
+        self.test_as(test, true)
+    }
+
+    /// Gives a flag that is set if the outcome of the test is `wanted`.
+    pub(super) fn test_as(&mut self, test: Test, wanted: bool) -> Value {
+        let (left, condition, right) = match (test.relation, test.right) {
+            (Relation::Equal, _) => (self.value(test.left), IntCC::Equal, test.right),
+            (Relation::NotEqual, _) => (self.value(test.left), IntCC::NotEqual, test.right),
+            (Relation::Less, _) => (self.value(test.left), IntCC::SignedLessThan, test.right),
+            (Relation::LessOrEqual, _) => {
+                (self.value(test.left), IntCC::SignedLessThanOrEqual, test.right)
+            }
+            (Relation::Below, _) => (self.value(test.left), IntCC::UnsignedLessThan, test.right),
+            (Relation::Fits(Op::Add), Val::Const(step @ 0..)) => {
+                (self.value(test.left), IntCC::SignedLessThanOrEqual, (Word::MAX - step).into())
+            }
+            (Relation::Fits(Op::Subtract), Val::Const(step @ 0..)) => {
+                (self.value(test.left), IntCC::SignedGreaterThanOrEqual, (Word::MIN + step).into())
+            }
+            (Relation::Fits(op), _) => {
+                let (x, y) = (self.value(test.left), self.value(test.right));
+                let (x, y) =
+                    (self.builder.ins().sextend(I64, x), self.builder.ins().sextend(I64, y));
+                let exact = match op {
+                    Op::Add => self.builder.ins().iadd(x, y),
+                    Op::Subtract => self.builder.ins().isub(x, y),
+                    _ => self.builder.ins().imul(x, y),
+                };
+                let wrapped = self.compute(op, test.left, test.right);
+                let wrapped = self.builder.ins().sextend(I64, wrapped);
+                let condition = if wanted { IntCC::Equal } else { IntCC::NotEqual };
+                return self.builder.ins().icmp(condition, exact, wrapped);
+            }
+        };
+        let right = self.value(right);
+        let condition = if wanted {
+            condition
+        } else {
+            cranelift_codegen::ir::condcodes::CondCode::complement(condition)
+        };
+        self.builder.ins().icmp(condition, left, right)
+    }
+
+    fn count(&mut self, counter: usize, test: Option<Test>) {
+        let mut at = self.cell(Cell::Counter(counter));
+        if let Some(test) = test {
+            let holds = self.test(test);
+            let way = self.builder.ins().uextend(I64, holds);
+            let distance = self.builder.ins().ishl_imm_u(way, 2);
+            at.base = self.builder.ins().iadd(at.base, distance);
+        }
+        let count = self.load(I32, at);
+        let count = self.builder.ins().iadd_imm_u(count, 1);
+        self.store(count, at);
+    }
+}

@@ -1,0 +1,196 @@
+//! Translates a flat function to Cranelift IR.
+
+mod calls;
+mod exits;
+mod instrs;
+mod memory;
+
+use aleph_rt::Word;
+use aleph_rt::layout::Layout;
+use cranelift_codegen::ir::types::{I32, I64};
+use cranelift_codegen::ir::{self, InstBuilder, StackSlot, StackSlotData, StackSlotKind, Value};
+use cranelift_codegen::isa::{CallConv, TargetIsa};
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
+use smallvec::SmallVec;
+
+use super::glue::signature;
+use crate::optimise::flat::{Function, MAX_DETAILS, SiteId, Val, Var};
+use crate::optimise::{Optimiser, VariantId};
+use memory::Regions;
+
+/// How a call finds its callee.
+pub enum Route {
+    /// By a relative address, from the index of its `FuncId`.
+    Named(u32),
+    At(usize),
+    /// By the entry at this address.
+    Through(usize),
+}
+
+pub struct Surroundings<'a> {
+    pub isa: &'a dyn TargetIsa,
+    pub layout: Layout,
+    pub optimiser: &'a Optimiser,
+    pub variant: VariantId,
+    /// What the function calls itself in callbacks.
+    pub number: u32,
+    pub route: &'a dyn Fn(VariantId) -> Route,
+    pub preserving_glue: usize,
+}
+
+/// A check in the code, or with no site, a place that is never reached.
+pub struct FaultPoint {
+    pub site: Option<SiteId>,
+    /// Its details; those that are not known here are left in the header.
+    pub known: SmallVec<[Option<Word>; MAX_DETAILS]>,
+}
+
+pub struct Emitted {
+    /// By the source location that each call instruction is marked with.
+    pub calls: Vec<(SiteId, VariantId)>,
+    pub faults: Vec<FaultPoint>,
+    pub slots: StackSlot,
+}
+
+#[derive(Clone, Copy)]
+enum Binding {
+    /// Assigned once. Cranelift's variables take room for each block, so they are kept for the rest.
+    Once(Option<Value>),
+    Variable(Variable),
+}
+
+struct Emitter<'a> {
+    builder: FunctionBuilder<'a>,
+    surroundings: &'a Surroundings<'a>,
+    emitted: Emitted,
+    blocks: Vec<ir::Block>,
+    bindings: Vec<Binding>,
+    regions: Regions,
+    /// A copy of the state pointer that is fresh enough to use.
+    state: Option<Value>,
+    /// In a loop function, the slots of its caller.
+    outer_slots: Option<Value>,
+    /// Where the affixes of a request are laid out.
+    affixes: StackSlot,
+    /// The one block that calls `run::fail`.
+    failing: Option<ir::Block>,
+}
+
+/// The blocks must be in reverse postorder.
+pub fn emit(
+    flat: &Function,
+    surroundings: &Surroundings,
+    function: &mut ir::Function,
+    context: &mut FunctionBuilderContext,
+) -> Emitted {
+    let is_loop = surroundings.optimiser.variant(surroundings.variant).only_loop.is_some();
+    function.name = ir::UserFuncName::user(0, surroundings.number);
+    function.signature = rule_signature(is_loop, flat.parameters.len(), flat.results);
+    let regions = Regions::new(function);
+    let mut builder = FunctionBuilder::new(function, context);
+    let mut slot = |words: u32| {
+        builder.create_sized_stack_slot(StackSlotData::new(
+            StackSlotKind::ExplicitSlot,
+            4 * words,
+            2,
+        ))
+    };
+    let (slots, affixes) = (slot(flat.slots), slot(0));
+
+    let mut assignments = vec![0_u32; flat.vars as usize];
+    let mut starts_cycle = vec![false; flat.blocks.len()];
+    flat.parameters.iter().for_each(|var| assignments[var.0 as usize] += 1);
+    for (at, block) in (0..).zip(&flat.blocks) {
+        block.assigns(|var| assignments[var.0 as usize] += 1);
+        block.exit.successors().into_iter().for_each(|&to| starts_cycle[to as usize] |= to <= at);
+    }
+    let bind = |count| {
+        if count > 1 { Binding::Variable(builder.declare_var(I32)) } else { Binding::Once(None) }
+    };
+    let mut emitter = Emitter {
+        bindings: assignments.into_iter().map(bind).collect(),
+        blocks: flat.blocks.iter().map(|_| builder.create_block()).collect(),
+        builder,
+        surroundings,
+        emitted: Emitted { calls: Vec::new(), faults: Vec::new(), slots },
+        regions,
+        state: None,
+        outer_slots: None,
+        affixes,
+        failing: None,
+    };
+    for (at, block) in flat.blocks.iter().enumerate() {
+        let label = emitter.blocks[at];
+        emitter.builder.switch_to_block(label);
+        if at == 0 {
+            emitter.receive(flat, label);
+        } else if block.cold {
+            emitter.builder.set_cold_block(label);
+        }
+        if !starts_cycle[at] {
+            emitter.builder.seal_block(label);
+        }
+        emitter.state = None;
+        block.instrs.iter().for_each(|instr| emitter.instr(instr, block.cold));
+        emitter.exit(&block.exit, block.cold);
+    }
+    emitter.finish_failing();
+    emitter.builder.seal_all_blocks();
+    emitter.builder.finalize(surroundings.isa.frontend_config());
+    emitter.emitted
+}
+
+fn rule_signature(is_loop: bool, arguments: usize, results: usize) -> ir::Signature {
+    let parameters = if is_loop { vec![I64] } else { vec![I32; arguments] };
+    signature(CallConv::Tail, &parameters, &vec![I32; results])
+}
+
+impl Emitter<'_> {
+    fn receive(&mut self, flat: &Function, entry: ir::Block) {
+        self.builder.append_block_params_for_function_params(entry);
+        let values = self.builder.block_params(entry).to_vec();
+        self.outer_slots = values.get(flat.parameters.len()).copied();
+        flat.parameters.iter().zip(values).for_each(|(&var, value)| self.assign(var, value));
+    }
+
+    fn value(&mut self, value: Val) -> Value {
+        match value {
+            Val::Const(word) => self.builder.ins().iconst(I32, i64::from(word as u32)),
+            Val::Var(var) => match self.bindings[var.0 as usize] {
+                Binding::Once(value) => value.expect("an only assignment dominates its uses"),
+                Binding::Variable(variable) => self.builder.use_var(variable),
+            },
+        }
+    }
+
+    fn assign(&mut self, var: Var, value: Value) {
+        match &mut self.bindings[var.0 as usize] {
+            Binding::Once(only) => *only = Some(value),
+            Binding::Variable(variable) => self.builder.def_var(*variable, value),
+        }
+    }
+
+    fn address(&mut self, address: usize) -> Value {
+        self.builder.ins().iconst(I64, address as i64)
+    }
+
+    /// Cranelift can use the pinned register only through a copy. One that lived long would take a
+    /// register of its own, so a new one is made in each block and after each call.
+    fn state(&mut self) -> Value {
+        *self.state.get_or_insert_with(|| self.builder.ins().get_pinned_reg(I64))
+    }
+
+    fn new_block(&mut self, cold: bool) -> ir::Block {
+        let block = self.builder.create_block();
+        if cold {
+            self.builder.set_cold_block(block);
+        }
+        block
+    }
+
+    /// Goes on in a block whose only predecessor is finished.
+    fn continue_in(&mut self, block: ir::Block) {
+        self.builder.switch_to_block(block);
+        self.builder.seal_block(block);
+    }
+}

@@ -1,0 +1,136 @@
+//! The pending rules, found from frame pointers and a table of calls, so that they cost nothing
+//! until they are asked for.
+
+use std::collections::VecDeque;
+
+use aleph_rt::Word;
+use cranelift_codegen::{Final, MachBufferFinalized};
+
+use super::compiler::Compiler;
+use super::emit::{Emitted, FaultPoint};
+use crate::alice::{Program, RuleId};
+use crate::optimise::VariantId;
+use crate::optimise::flat::{Function, Scope, Site, SiteId};
+use crate::source::Span;
+
+/// How many frames, after folding, a trace keeps at each end.
+const INNER: usize = 200;
+const OUTER: usize = 50;
+
+/// A pending rule and the member that it has reached.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Frame {
+    pub rule: RuleId,
+    pub span: Span,
+    /// How many such frames follow each other.
+    pub count: u64,
+}
+
+/// The pending rules, innermost first, without hidden ones.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Trace {
+    pub inner: Vec<Frame>,
+    /// Frames between `inner` and `outer` that a very deep trace leaves out.
+    pub omitted: u64,
+    pub outer: Vec<Frame>,
+}
+
+/// A call instruction, by the offsets of its code.
+pub struct CallSite {
+    pub start: u32,
+    pub end: u32,
+    pub site: SiteId,
+    pub callee: VariantId,
+}
+
+/// What is kept of a function beside its code.
+pub struct Compiled {
+    pub sites: Vec<Site>,
+    scopes: Vec<Scope>,
+    /// In the order of their code.
+    pub calls: Vec<CallSite>,
+    pub faults: Vec<FaultPoint>,
+    /// It carries on the work of its caller, which is no pending rule of its own.
+    is_loop: bool,
+    /// How far below the frame pointer its slots begin.
+    slots_below: usize,
+}
+
+impl Compiled {
+    pub fn new(
+        flat: Function,
+        emitted: Emitted,
+        is_loop: bool,
+        code: &MachBufferFinalized<Final>,
+    ) -> Self {
+        let marked = code.get_srclocs_sorted().iter().filter(|range| !range.loc.is_default());
+        let calls = marked.map(|range| {
+            let (site, callee) = emitted.calls[range.loc.bits() as usize];
+            CallSite { start: range.start, end: range.end, site, callee }
+        });
+        let slots_below = code.frame_layout().map_or(0, |frame| {
+            frame.frame_to_fp_offset.saturating_sub(frame.stackslots[emitted.slots].offset) as usize
+        });
+        let (sites, scopes) = (flat.sites, flat.scopes);
+        Self { sites, scopes, calls: calls.collect(), faults: emitted.faults, is_loop, slots_below }
+    }
+}
+
+/// The address to which the function with this frame returns, and the frame of its caller.
+///
+/// # Safety
+/// `frame` is the frame pointer of a pending generated function.
+pub unsafe fn caller(frame: *const usize) -> (usize, *const usize) {
+    // SAFETY: on both architectures a frame pointer points at the caller's, and the return address
+    // follows that.
+    unsafe { (frame.add(1).read(), frame.read() as *const usize) }
+}
+
+/// # Safety
+/// `function` is pending at `site` on this thread, and `frame` is its frame pointer.
+pub unsafe fn walk<'a>(
+    compiler: &'a Compiler,
+    program: &Program,
+    mut function: &'a Compiled,
+    mut site: Option<SiteId>,
+    mut frame: *const usize,
+) -> Trace {
+    let (mut trace, mut outer) = (Trace::default(), VecDeque::new());
+    let mut add = |rule: RuleId, span: Span, count: u64| {
+        if count == 0 || program[rule].hidden {
+            return;
+        }
+        let has_room = trace.inner.len() < INNER;
+        let last: Option<&mut Frame> = outer.back_mut().or(trace.inner.last_mut());
+        match last.filter(|last| (last.rule, last.span) == (rule, span)) {
+            Some(last) => last.count += count,
+            None if has_room => trace.inner.push(Frame { rule, span, count }),
+            None => outer.push_back(Frame { rule, span, count }),
+        }
+        if outer.len() > OUTER {
+            trace.omitted += outer.pop_front().map_or(0, |dropped| dropped.count);
+        }
+    };
+    loop {
+        while let Some(at) = site {
+            let Site { scope, span, .. } = function.sites[at as usize];
+            let scope = function.scopes[scope as usize];
+            add(scope.rule, span, 1);
+            if let Some((slot, span)) = scope.tail_call {
+                // SAFETY: the slot is in this frame, and is set before any site of its scope.
+                let jumps = unsafe {
+                    frame.byte_sub(function.slots_below).cast::<Word>().add(slot as usize).read()
+                };
+                add(scope.rule, span, jumps as u64);
+            }
+            site = scope.caller;
+        }
+        // SAFETY: `frame` belongs to `function`, which is generated and pending.
+        let (address, above) = unsafe { caller(frame) };
+        let Some((calling, call)) = compiler.call_before(address) else { break };
+        site = (!function.is_loop).then_some(call.site);
+        (function, frame) = (calling, above);
+    }
+    trace.outer = outer.into();
+    trace
+}

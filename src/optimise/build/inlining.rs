@@ -1,0 +1,141 @@
+//! Decides which calls of rules are replaced by the rule's body, and does so.
+
+use std::cmp::Ordering;
+
+use super::Builder;
+use super::convention::Passed;
+use super::operands::{Home, Window};
+use crate::alice::{Affix, RuleId};
+use crate::optimise::flat::{BlockId, Exit, Instr, SiteId, Val, Var};
+
+/// A body of this size is no longer than a call of it.
+const TINY: u32 = 10;
+const LARGEST: u32 = 250;
+/// The most that one function takes in; Cranelift's time grows with it.
+const BUDGET: u32 = 700;
+/// Tiny rules are still inlined until this much has been taken in.
+const TINY_BUDGET: u32 = 5000;
+/// A body of size `n` is inlined where it runs at least `n / RARITY` as often as the hottest code.
+const RARITY: f32 = 1500.0;
+/// A rule that takes more steps than this for each call gains nothing from being inlined.
+const LONG_RUN: f32 = 250.0;
+/// How much of a rule may be inlined within itself, along any one chain of calls.
+const RECURSIVE_BUDGET: u32 = 50;
+
+/// A call whose actuals have been read and whose results are awaited.
+pub struct OpenCall {
+    /// The unfinished block in which the call belongs.
+    pub gap: BlockId,
+    pub rule: RuleId,
+    pub values: Vec<Val>,
+    pub passed: Option<Passed>,
+    /// One for each actual that is stored.
+    pub results: Vec<Var>,
+    pub site: SiteId,
+    pub success: BlockId,
+    pub failure: BlockId,
+    /// The chance of success.
+    pub odds: f32,
+    pub counter: Option<usize>,
+    pub weight: f32,
+    pub size: u32,
+}
+
+impl Ord for OpenCall {
+    fn cmp(&self, other: &Self) -> Ordering {
+        let reward = |call: &Self| call.weight / call.size as f32;
+        reward(self).total_cmp(&reward(other))
+    }
+}
+
+impl PartialOrd for OpenCall {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for OpenCall {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for OpenCall {}
+
+impl Builder<'_> {
+    pub(super) fn close_calls(&mut self) {
+        while let Some(call) = self.open_calls.pop() {
+            let site = self.function.sites[call.site as usize];
+            (self.current, self.weight) = (call.gap, call.weight);
+            (self.scope, self.span) = (site.scope, site.span);
+            match self.inlined_size(&call) {
+                Some(size) => {
+                    self.inlined += size;
+                    self.inline(call);
+                }
+                None => self.make_call(call),
+            }
+        }
+    }
+
+    /// None if the call is not worth inlining.
+    fn inlined_size(&mut self, call: &OpenCall) -> Option<u32> {
+        let rule = &self.program[call.rule];
+        let signature = rule.head.signature();
+        let written = call.values.len() - signature.fixed().len();
+        let copies = written.checked_div(signature.block().len()).unwrap_or(1);
+        let size = (call.size as usize * copies + rule.local_tags.len() / 4).try_into().ok()?;
+        let budget = if size <= TINY { TINY_BUDGET } else { BUDGET };
+        if !self.optimising
+            || call.passed.is_some()
+            || size > LARGEST
+            || self.inlined + size > budget
+        {
+            return None;
+        }
+        let mut copies_above = 0;
+        let mut site = Some(call.site);
+        while let Some(inner) = site {
+            let scope = &self.function.scopes[self.function.sites[inner as usize].scope as usize];
+            copies_above += u32::from(scope.rule == call.rule);
+            site = scope.caller;
+        }
+        let often = call.weight * RARITY >= self.peak * size as f32;
+        let worthwhile = match copies_above {
+            0 => size <= TINY || often && !self.runs_long(call.rule),
+            _ => often && copies_above <= 2 && copies_above * size <= RECURSIVE_BUDGET,
+        };
+        worthwhile.then_some(size)
+    }
+
+    fn runs_long(&mut self, rule: RuleId) -> bool {
+        let profile = self.optimiser.profile(rule);
+        !profile.loops.is_empty()
+            && profile.estimate(&self.program[rule], None).visits.iter().sum::<f32>() > LONG_RUN
+    }
+
+    fn inline(&mut self, call: OpenCall) {
+        let signature = self.program[call.rule].head.signature();
+        let all: Vec<Home> = (signature.formals().zip(&call.values))
+            .map(|(formal, &value)| match formal {
+                Affix::In | Affix::InOut => self.new_home(value),
+                Affix::Out => self.new_home(0.into()),
+                _ => Home::Fixed(value),
+            })
+            .collect();
+        let (fixed, blocks) = all.split_at(signature.fixed().len());
+        let window =
+            if blocks.is_empty() { Window::None } else { Window::Unrolled(blocks.to_vec()) };
+        let mut body = self.open_body(call.rule, Some(call.site), fixed.to_vec(), window, None);
+        let (succeeded, failed) = self.whole_body(&mut body);
+        self.current = succeeded;
+        let stored = signature.formals().zip(all).filter(|(formal, _)| formal.is_stored());
+        for ((_, home), to) in stored.zip(call.results) {
+            let from = self.fetch(home);
+            self.emit(Instr::Copy { to, from });
+        }
+        self.end(Exit::Jump(call.success));
+        self.current = failed;
+        self.end(Exit::Jump(call.failure));
+    }
+}

@@ -1,0 +1,193 @@
+//! The common cases of runtime services, done inline. The service does the rest, faults included.
+
+use aleph_rt::{Dialect, Service};
+
+use super::Builder;
+use super::body::Body;
+use super::calls::Actuals;
+use crate::alice::primitive::{Operation, Shortcut};
+use crate::optimise::flat::{
+    Address, Affixes, Ask, BlockId, Cell, Exit, Failure, Field, Instr, Memory, Op, Relation,
+    Request, Test, Val, Var,
+};
+
+impl<'a> Builder<'a> {
+    /// Returns a value for each stored affix.
+    pub(super) fn shortcut(
+        &mut self,
+        body: &mut Body<'a>,
+        shortcut: Shortcut,
+        service: Service,
+        actuals: &Actuals,
+    ) -> Vec<Val> {
+        let values = &actuals.values[..];
+        let insist =
+            |builder: &mut Self, test| builder.check(test, Failure::Service(service), values);
+        let subject = values[0];
+        let plain = match self.program.dialect {
+            Dialect::Modular => (0, 127),
+            Dialect::Original => (32, 126),
+        };
+        let length = match shortcut {
+            Shortcut::Scratch => 0.into(),
+            Shortcut::Unstack => {
+                let (length, calibre) =
+                    (self.field(subject, Field::Length), self.field(subject, Field::Calibre));
+                insist(self, Test::new(calibre, Relation::LessOrEqual, length));
+                self.compute(length, Op::Subtract, calibre)
+            }
+            Shortcut::UnstackTo => {
+                let (length, first) =
+                    (self.field(subject, Field::Length), self.field(subject, Field::First));
+                let (empty, bound) = (self.offset(first, -1), self.offset(length, 1));
+                let kept = self.compute(values[1], Op::Subtract, empty);
+                insist(self, Test::new(kept, Relation::Below, bound));
+                kept
+            }
+            Shortcut::StringLength => return vec![self.string(subject, values[1], insist).1],
+            Shortcut::StringElem => {
+                let (address, length) = self.string(subject, values[1], insist);
+                let after = self.define(|to| Instr::LoadByte { to, address, byte: length });
+                let mask = self.select(Test::new(after, Relation::Equal, 0), 0xff, 0);
+                self.succeed_if(body, Test::new(values[2], Relation::Below, length));
+                return self.attempt(body, service, actuals, |builder, results, slow| {
+                    let byte =
+                        builder.define(|to| Instr::LoadByte { to, address, byte: values[2] });
+                    builder.emit(Instr::Compute {
+                        to: results[0],
+                        op: Op::And,
+                        left: byte.into(),
+                        right: mask,
+                    });
+                    builder.require(Test::new(results[0], Relation::NotEqual, 0), slow, 1.0);
+                });
+            }
+            Shortcut::GetChar | Shortcut::AheadChar => {
+                let advance = shortcut == Shortcut::GetChar;
+                return self.attempt(body, service, actuals, |builder, results, no| {
+                    let yes = builder.new_block();
+                    builder.end(Exit::TakeByte {
+                        file: subject,
+                        to: results[0],
+                        advance,
+                        plain,
+                        yes,
+                        no,
+                    });
+                    builder.current = yes;
+                });
+            }
+            Shortcut::PutChar => {
+                return self.attempt(body, service, actuals, |builder, _, no| {
+                    let yes = builder.new_block();
+                    builder.end(Exit::PutByte { file: subject, byte: values[1], plain, yes, no });
+                    builder.current = yes;
+                });
+            }
+            Shortcut::Exact(operation) => return self.exact(body, operation, service, actuals),
+        };
+        self.set(Cell::List(subject, Field::Length), length);
+        Vec::new()
+    }
+
+    /// Insists on a string at the pointer, and gives the address of its bytes and its length.
+    fn string(
+        &mut self,
+        list: Val,
+        pointer: Val,
+        insist: impl Fn(&mut Self, Test),
+    ) -> (Address, Val) {
+        let at = |index, offset| Address { memory: Memory::Lists, index, offset };
+        let (first, words) = (self.field(list, Field::First), self.field(list, Field::Length));
+        let before = self.compute(pointer, Op::Subtract, first);
+        insist(self, Test::new(before, Relation::Below, words));
+        let width = self.load(at(pointer, 0));
+        let bound = self.offset(before, 2);
+        insist(self, Test::new(width, Relation::Below, bound));
+        insist(self, Test::new(2, Relation::Less, width));
+        let length = self.load(at(pointer, -1));
+        let (full_words, text_words) =
+            (self.compute(length, Op::ShiftRight, 2), self.offset(width, -2));
+        let full_words = self.select(Test::new(length, Relation::Less, 0), text_words, full_words);
+        insist(self, Test::new(full_words, Relation::Less, text_words));
+        (at(self.compute(pointer, Op::Subtract, width), 1), length)
+    }
+
+    fn exact(
+        &mut self,
+        body: &mut Body<'a>,
+        operation: Operation,
+        service: Service,
+        actuals: &Actuals,
+    ) -> Vec<Val> {
+        let values = &actuals.values[..];
+        let (left, op, right) = match operation {
+            Operation::Increment => (values[0], Op::Add, 1.into()),
+            Operation::Decrement => (values[0], Op::Subtract, 1.into()),
+            Operation::Add => (values[0], Op::Add, values[1]),
+            Operation::Subtract => (values[0], Op::Subtract, values[1]),
+            Operation::Multiply => (values[0], Op::Multiply, values[1]),
+            Operation::ShiftLeft => (values[0], Op::ShiftLeft, values[1]),
+            Operation::ShiftRight => (values[0], Op::ShiftRight, values[1]),
+            Operation::Divide => (values[0], Op::DivideNatural, values[1]),
+            _ => return self.request(body, Request::Service(service), actuals),
+        };
+        if matches!(op, Op::Add | Op::Subtract | Op::Multiply) {
+            self.check(
+                Test::new(left, Relation::Fits(op), right),
+                Failure::Service(service),
+                values,
+            );
+            return vec![self.compute(left, op, right)];
+        }
+        self.attempt(body, service, actuals, |builder, results, slow| {
+            let found = if op == Op::DivideNatural {
+                builder.require(Test::new(0, Relation::LessOrEqual, left), slow, 1.0);
+                builder.require(Test::new(0, Relation::Less, right), slow, 1.0);
+                builder.divide(left, op, right).to_vec()
+            } else {
+                builder.require(Test::new(right, Relation::Below, 32), slow, 1.0);
+                vec![builder.compute(left, op, right)]
+            };
+            results
+                .iter()
+                .zip(found)
+                .for_each(|(&to, from)| builder.emit(Instr::Copy { to, from }));
+        })
+    }
+
+    /// `quick` assigns the results, or else goes to the block that calls the service.
+    fn attempt(
+        &mut self,
+        body: &mut Body<'a>,
+        service: Service,
+        actuals: &Actuals,
+        quick: impl FnOnce(&mut Self, &[Var], BlockId),
+    ) -> Vec<Val> {
+        let (affixes, results) = self.listed(actuals);
+        let (slow, done) = (self.new_cold_block(), self.new_block());
+        quick(self, &results, slow);
+        self.end(Exit::Jump(done));
+
+        self.current = slow;
+        let success = actuals.signature.kind.can_fail().then(|| self.function.new_var());
+        let (request, site) = (Request::Service(service), self.site(None));
+        self.emit(Instr::Ask(Box::new(Ask { request, affixes, success, rare: true, site })));
+        if let Some(success) = success {
+            let (test, no) = (Test::new(success, Relation::NotEqual, 0), self.failure(body));
+            self.end(Exit::Branch { test, yes: done, no, odds: 0.5 });
+        } else {
+            self.end(Exit::Jump(done));
+        }
+        self.current = done;
+        results.into_iter().map(Val::Var).collect()
+    }
+
+    /// The affixes for a request, and the variables that get its results.
+    pub(super) fn listed(&mut self, actuals: &Actuals) -> (Affixes, Vec<Var>) {
+        let mut affixes: Vec<_> = actuals.values.iter().map(|&value| (value, None)).collect();
+        let results =
+            actuals.stored().map(|at| *affixes[at].1.insert(self.function.new_var())).collect();
+        (Affixes::Listed(affixes), results)
+    }
+}

@@ -1,0 +1,69 @@
+//! The passes over a flat function. Debug builds verify it after each.
+
+mod cells;
+mod dead;
+mod hoist;
+mod knowledge;
+mod layout;
+mod rotate;
+mod simplify;
+mod values;
+mod verify;
+
+use super::Tier;
+use super::flat::{Block, BlockId, Exit, Function};
+use super::graph::{Graph, Loop};
+
+type Pass = (&'static str, fn(&mut Function));
+
+const SIMPLIFY: Pass = ("simplify", simplify::run);
+
+const OPTIMISED: &[Pass] = &[
+    SIMPLIFY,
+    ("values", values::run),
+    SIMPLIFY,
+    ("dead code", dead::run),
+    ("hoist", hoist::run),
+    ("rotate", rotate::run),
+    SIMPLIFY,
+    ("hoist", hoist::run),
+    ("cells", cells::run),
+    ("values", values::run),
+    SIMPLIFY,
+    ("dead code", dead::run),
+    SIMPLIFY,
+    ("layout", layout::run),
+];
+
+/// Leaves the blocks in reverse postorder.
+pub fn run(function: &mut Function, tier: Tier) {
+    let passes = match tier {
+        Tier::Plain => &[SIMPLIFY],
+        Tier::Optimised => OPTIMISED,
+    };
+    for (name, pass) in passes {
+        pass(function);
+        if cfg!(debug_assertions) {
+            verify::run(function).unwrap_or_else(|flaw| panic!("after the pass {name}: {flaw}"));
+        }
+    }
+}
+
+/// Sends all edges that enter a loop to `block` instead. `graph` may be older than the function,
+/// as long as those edges are the same.
+fn redirect_entries(function: &mut Function, graph: &Graph, found: &Loop, block: BlockId) {
+    let header = found.header();
+    for &from in graph.predecessors[header as usize].iter().filter(|&&from| !found.contains(from)) {
+        let successors = function.blocks[from as usize].exit.successors_mut().into_iter();
+        successors
+            .filter(|successor| **successor == header)
+            .for_each(|successor| *successor = block);
+    }
+}
+
+/// Adds an empty block through which the loop is entered.
+fn add_preheader(function: &mut Function, graph: &Graph, found: &Loop) -> BlockId {
+    let block = function.add_block(Block::new(Exit::Jump(found.header()), 0.0));
+    redirect_entries(function, graph, found, block);
+    block
+}
