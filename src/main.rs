@@ -1,1 +1,8 @@
-fn main() {}
+use std::process::ExitCode;
+
+#[global_allocator]
+static ALLOCATOR: aleph_rt::process::Allocator = aleph_rt::process::Allocator;
+
+fn main() -> ExitCode {
+    aleph::command_line().into()
+}

@@ -20,8 +20,10 @@ fn blocks(page: &str) -> Vec<Block> {
     while let Some((line, opening)) = lines.next() {
         let Some((indent, kind)) = opening.split_once("```") else { continue };
         if indent.trim().is_empty() {
-            let inside = lines.by_ref().map(|(_, text)| text).take_while(|text| text.trim() != "```");
-            let text = inside.map(|text| format!("{}\n", text.strip_prefix(indent).unwrap_or(text)));
+            let inside =
+                lines.by_ref().map(|(_, text)| text).take_while(|text| text.trim() != "```");
+            let text =
+                inside.map(|text| format!("{}\n", text.strip_prefix(indent).unwrap_or(text)));
             blocks.push(Block { line, kind: kind.trim().into(), text: text.collect() });
         }
     }
@@ -45,10 +47,12 @@ fn examples_print_what_the_manual_says() {
                 continue;
             }
             examples += 1;
-            let mut following = |kind| blocks.next_if(|next| next.kind == kind).map(|next| next.text);
+            let mut following =
+                |kind| blocks.next_if(|next| next.kind == kind).map(|next| next.text);
             let (input, output) = (following("input").unwrap_or_default(), following("output"));
             let folder = Folder::with(&[("example.ale", &block.text)]);
-            let command = if output.is_some() { &["example.ale"][..] } else { &["check", "example.ale"] };
+            let command =
+                if output.is_some() { &["example.ale"][..] } else { &["check", "example.ale"] };
             let ran = folder.aleph_reading(command, input);
             // A block cannot show whether its last line has a line end.
             let is_right = output.is_none_or(|output| output.trim_end() == ran.stdout.trim_end());

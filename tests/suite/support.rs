@@ -70,7 +70,10 @@ impl Folder {
         let own = Path::new(ALEPH).parent().unwrap().to_owned();
         let path = std::env::join_paths([own].into_iter().chain(std::env::split_paths(&inherited)));
         let mut command = Command::new(program);
-        command.current_dir(&self.folder).env("PATH", path.unwrap()).env("HOME", self.folder.path());
+        command
+            .current_dir(&self.folder)
+            .env("PATH", path.unwrap())
+            .env("HOME", self.folder.path());
         for variable in ["ALEPH_PATH", "NO_COLOR", "RUST_BACKTRACE"] {
             command.env_remove(variable);
         }
@@ -92,7 +95,8 @@ impl Folder {
 
     /// For a snapshot: the files that the folder began with, the command, and what it says.
     pub fn session(&self, args: &[&str]) -> String {
-        let files = self.files.iter().map(|(name, text)| format!("--- {name}\n{}\n", text.trim_end()));
+        let files =
+            self.files.iter().map(|(name, text)| format!("--- {name}\n{}\n", text.trim_end()));
         let said = self.anonymous(&self.aleph(args).to_string());
         format!("{}--- aleph {}\n{said}", files.collect::<String>(), args.join(" "))
     }

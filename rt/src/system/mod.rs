@@ -3,6 +3,8 @@
 #![allow(unsafe_code, reason = "system calls that the standard library does not wrap")]
 
 pub mod descriptor;
+pub mod foreign;
+pub mod process;
 pub mod reservation;
 pub mod space;
 pub mod time;

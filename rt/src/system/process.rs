@@ -1,0 +1,88 @@
+//! What concerns a whole process. These are for the `aleph` executable: a run by itself changes no
+//! signal and no allocator.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::ffi::c_int;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
+
+static SIGNALLED: OnceLock<Arc<AtomicBool>> = OnceLock::new();
+
+/// From now on these signals only set the flag, and cut short a system call that waits.
+pub fn catch_signals(signals: &[c_int]) -> Arc<AtomicBool> {
+    extern "C" fn set_flag(_: c_int) {
+        if let Some(flag) = SIGNALLED.get() {
+            flag.store(true, Ordering::Relaxed);
+        }
+    }
+    let flag = SIGNALLED.get_or_init(Arc::default).clone();
+    signals.iter().for_each(|&signal| handle(signal, set_flag));
+    flag
+}
+
+/// Makes a write past `ulimit -f` fail like one to a full disk.
+pub fn survive_file_size_limit() {
+    extern "C" fn carry_on(_: c_int) {}
+    handle(libc::SIGXFSZ, carry_on);
+}
+
+/// The handler may do only what is safe at any moment.
+fn handle(signal: c_int, handler: extern "C" fn(c_int)) {
+    // SAFETY: all zeros is a valid `sigaction`, and the handlers in this file only use atomics,
+    // `write` and `_exit`.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        action.sa_sigaction = handler as libc::sighandler_t;
+        // Generated code may have left little room on its own stack.
+        action.sa_flags = libc::SA_ONSTACK;
+        libc::sigaction(signal, &action, std::ptr::null_mut());
+    }
+}
+
+/// The system's allocator, except that running out of memory ends the process with status 69 and
+/// not by a signal. Whoever is prepared for a refusal still gets one.
+pub struct Allocator;
+
+#[inline]
+fn noted(memory: *mut u8) -> *mut u8 {
+    extern "C" fn give_up(_: c_int) {
+        const MESSAGE: &[u8] = b"error: out of memory\n";
+        // SAFETY: the message is valid for its length, and both calls are allowed in a handler.
+        unsafe {
+            libc::write(libc::STDERR_FILENO, MESSAGE.as_ptr().cast(), MESSAGE.len());
+            libc::_exit(69);
+        }
+    }
+    if memory.is_null() {
+        // Rust answers a refusal by aborting.
+        handle(libc::SIGABRT, give_up);
+    }
+    memory
+}
+
+// SAFETY: every call goes to the system's allocator unchanged.
+unsafe impl GlobalAlloc for Allocator {
+    #[inline]
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the caller keeps the same contract.
+        noted(unsafe { System.alloc(layout) })
+    }
+
+    #[inline]
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the caller keeps the same contract.
+        noted(unsafe { System.alloc_zeroed(layout) })
+    }
+
+    #[inline]
+    unsafe fn realloc(&self, memory: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        // SAFETY: the caller keeps the same contract.
+        noted(unsafe { System.realloc(memory, layout, size) })
+    }
+
+    #[inline]
+    unsafe fn dealloc(&self, memory: *mut u8, layout: Layout) {
+        // SAFETY: the caller keeps the same contract.
+        unsafe { System.dealloc(memory, layout) }
+    }
+}

@@ -1,0 +1,135 @@
+//! The `aleph` command.
+
+mod console;
+mod inspect;
+mod options;
+mod run;
+mod test;
+mod words;
+
+use std::ffi::OsString;
+use std::io::ErrorKind;
+use std::panic::{self, PanicHookInfo};
+use std::path::{Path, PathBuf};
+
+use aleph_rt::foreign::Library;
+
+use crate::engine::{self, Recipe, Supply, status};
+use crate::jit;
+use crate::load::{Script, Settings};
+use crate::report::text;
+use crate::watch::Wishes;
+use console::{Ended, Refusal};
+use options::{COMMANDS, Command, Shared};
+
+/// Obeys the command line of the process, and gives its exit status.
+pub fn main() -> u8 {
+    panic::set_hook(Box::new(|panic| console::tell(&apology(panic))));
+    aleph_rt::process::survive_file_size_limit();
+    let words: Vec<OsString> = std::env::args_os().skip(1).collect();
+    let obeyed = || engine::on_compiler_stack(|| obey(&words).unwrap_or_else(Refusal::show));
+    panic::catch_unwind(obeyed).unwrap_or(status::INTERNAL_ERROR)
+}
+
+fn obey(words: &[OsString]) -> Ended {
+    match Command::parse(words) {
+        Ok(Command::Run(options, arguments)) => run::main(&options, arguments),
+        Ok(Command::Repl(_)) => Err(Refusal::new("the REPL is not built yet")),
+        Ok(Command::Check(options)) => inspect::check(&options),
+        Ok(Command::Emit(options)) => inspect::emit(&options),
+        Ok(Command::Test(options)) => test::main(&options),
+        Err(help) if help.status.is_ok() => console::print(help.output).map(|()| 0),
+        Err(error) => {
+            let command = COMMANDS.iter().find(|&command| words[0] == **command);
+            Err(Refusal::usage(command.unwrap_or(&""), words::readable(&error.output)))
+        }
+    }
+}
+
+fn apology(panic: &PanicHookInfo) -> String {
+    let what = text::lines(panic.payload_as_str().unwrap_or("no message"));
+    let place = panic.location().map_or(String::new(), |place| format!(" at {place}"));
+    let backtrace = std::backtrace::Backtrace::capture();
+    let is_wanted = backtrace.status() == std::backtrace::BacktraceStatus::Captured;
+    format!(
+        "internal error in aleph {}{place}: {what}\n\
+         This is a fault in aleph, not in your program. Please report it, with this message, the\n\
+         command line and the program. `--no-optimize` may get round it.\n{}",
+        env!("CARGO_PKG_VERSION"),
+        if is_wanted { backtrace.to_string() } else { String::new() }
+    )
+}
+
+/// The folders of `ALEPH_PATH`.
+fn search_path() -> Vec<PathBuf> {
+    let folders = std::env::var_os("ALEPH_PATH").unwrap_or_default();
+    std::env::split_paths(&folders).filter(|folder| !folder.as_os_str().is_empty()).collect()
+}
+
+impl Shared {
+    /// Opens what `--link` names.
+    fn recipe(&self) -> Result<Recipe, Refusal> {
+        let (mut units, mut supply) = (Vec::new(), Supply::default());
+        for path in &self.link {
+            if path.extension() == Some("ice".as_ref()) {
+                units.push(read_script(path)?);
+            } else {
+                supply.libraries.push(open_library(path)?);
+            }
+        }
+        let settings = Settings {
+            dialect: self.dialect,
+            search: [self.search.clone(), search_path()].concat(),
+            defines: self.define.clone(),
+            warning_level: self.warnings.then_some(Settings::DEFAULT_WARNING_LEVEL),
+            ..Settings::default()
+        };
+        let code = jit::Options {
+            optimise: !self.no_optimize,
+            unchecked: self.unchecked,
+            interruptible: self.timeout.is_some(),
+            background: true,
+        };
+        let watch = Wishes { trace: self.trace, profile: self.profile, coverage: false };
+        Ok(Recipe { settings, units, supply, watch, code })
+    }
+
+    fn stack_bytes(&self) -> usize {
+        self.max_stack.unwrap_or(engine::DEFAULT_STACK_BYTES)
+    }
+}
+
+fn open_library(path: &Path) -> Result<Library, Refusal> {
+    // The system would not look for a bare name in the working directory.
+    let name = if path.exists() { Path::new(".").join(path) } else { path.into() };
+    Library::open(name.as_os_str()).map_err(|cause| {
+        Refusal::new(format!("cannot load {cause}"))
+            .hint("`--link` takes a shared library, or a unit whose name ends in .ice")
+    })
+}
+
+/// `-` is standard input.
+fn read_script(path: &Path) -> Result<Script, Refusal> {
+    let script = match path.as_os_str() == "-" {
+        true => Script::from_reader("<stdin>", std::io::stdin().lock()),
+        false => Script::read(path),
+    };
+    script.map_err(|error| {
+        let refusal = Refusal::io("read", path, &error);
+        let hint = match error.kind() {
+            ErrorKind::IsADirectory => Some(path.join("main.ale")).filter(|main| main.is_file()),
+            ErrorKind::NotFound => {
+                Some(path.with_added_extension("ale")).filter(|ale| ale.is_file())
+            }
+            _ => None,
+        };
+        let is_near = |command: &&&str| strsim::osa_distance(command, &path.to_string_lossy()) <= 1;
+        match (hint, COMMANDS.iter().find(is_near)) {
+            (Some(file), _) => refusal.hint(format!("did you mean {}?", file.display())),
+            (_, Some(command)) => {
+                refusal.hint(format!("the command is `aleph {command} [OPTION...] ...`"))
+            }
+            _ => refusal,
+        }
+    })
+}

@@ -1,0 +1,142 @@
+//! Runs one process to its end or its time limit, and leaves nothing of it behind.
+
+use std::io::{self, ErrorKind, Read, Write};
+use std::os::fd::{AsFd, OwnedFd};
+use std::os::unix::process::CommandExt;
+use std::process::{Child, Command, ExitStatus, Stdio};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use nix::errno::Errno;
+use nix::fcntl::{FcntlArg, OFlag, fcntl};
+use nix::poll::{PollFd, PollFlags, poll};
+use nix::sys::signal::{Signal, killpg};
+use nix::unistd::Pid;
+
+/// Standard error beyond this many bytes is read and thrown away.
+const MOST_ERROR_BYTES: usize = 64 << 20;
+/// How often the time limit and the interrupt flag are looked at, in milliseconds.
+const TICK: u8 = 20;
+
+pub struct Limits<'a> {
+    pub time: Duration,
+    pub output_bytes: usize,
+    pub interrupt: &'a AtomicBool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum End {
+    Status(ExitStatus),
+    TimedOut,
+    TooMuchOutput,
+    Interrupted,
+}
+
+pub struct Finished {
+    pub end: End,
+    pub stdout: Vec<u8>,
+    pub stderr: Vec<u8>,
+}
+
+/// A process that leads a group of its own; dropping it ends them all.
+struct Group(Child);
+
+impl Drop for Group {
+    fn drop(&mut self) {
+        let _ = killpg(Pid::from_raw(self.0.id() as i32), Signal::SIGKILL);
+        let _ = self.0.wait();
+    }
+}
+
+/// One of our ends of the three pipes, until it is closed.
+struct Pipe(Option<std::fs::File>);
+
+impl Pipe {
+    fn new(end: Option<impl Into<OwnedFd>>) -> Self {
+        Self(end.map(|end| end.into().into()))
+    }
+
+    fn read_into(&mut self, bytes: &mut Vec<u8>, buffer: &mut [u8]) -> io::Result<()> {
+        match self.0.as_mut().map(|file| file.read(buffer)) {
+            None | Some(Ok(0)) => self.0 = None,
+            Some(Ok(count)) => bytes.extend_from_slice(&buffer[..count]),
+            Some(Err(error)) if error.kind() == ErrorKind::Interrupted => {}
+            Some(Err(error)) => return Err(error),
+        }
+        Ok(())
+    }
+
+    fn write_from(&mut self, input: &mut &[u8]) {
+        match self.0.as_mut().map(|file| file.write(input)) {
+            Some(Ok(count)) if count < input.len() => *input = &input[count..],
+            Some(Err(e)) if matches!(e.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted) => {}
+            // All is written, or the case does not want the rest.
+            _ => self.0 = None,
+        }
+    }
+}
+
+pub fn run(command: &mut Command, mut input: &[u8], limits: &Limits) -> io::Result<Finished> {
+    let deadline = Instant::now() + limits.time;
+    command.process_group(0).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    let mut group = Group(command.spawn()?);
+    let child = &mut group.0;
+    let stdin = Pipe::new(child.stdin.take().filter(|_| !input.is_empty()));
+    if let Some(file) = &stdin.0 {
+        fcntl(file, FcntlArg::F_SETFL(OFlag::O_NONBLOCK))?;
+    }
+    let mut pipes = [stdin, Pipe::new(child.stdout.take()), Pipe::new(child.stderr.take())];
+
+    let (mut stdout, mut stderr) = (Vec::new(), Vec::new());
+    let mut buffer = [0; 1 << 15];
+    let mut pause = Duration::from_micros(10);
+    let end = loop {
+        let is_open = pipes.iter().any(|pipe| pipe.0.is_some());
+        let ready = if is_open { wait_for_any(&pipes)? } else { [false; 3] };
+        if ready[0] {
+            pipes[0].write_from(&mut input);
+        }
+        if ready[1] {
+            pipes[1].read_into(&mut stdout, &mut buffer)?;
+        }
+        if ready[2] {
+            pipes[2].read_into(&mut stderr, &mut buffer)?;
+            stderr.truncate(MOST_ERROR_BYTES);
+        }
+        // Quiet pipes may be held open by a process that the case left behind. They are looked at
+        // once more, as the case may have written just before it ended.
+        if ready == [false; 3]
+            && let Some(status) = child.try_wait()?
+            && (!is_open || wait_for_any(&pipes)? == [false; 3])
+        {
+            break End::Status(status);
+        } else if stdout.len() > limits.output_bytes {
+            break End::TooMuchOutput;
+        } else if limits.interrupt.load(Ordering::Relaxed) {
+            break End::Interrupted;
+        } else if Instant::now() >= deadline {
+            break End::TimedOut;
+        } else if !is_open {
+            // The pipes close a moment before the process has ended.
+            std::thread::sleep(pause);
+            pause = Duration::from_millis(TICK.into()).min(pause * 2);
+        }
+    };
+    Ok(Finished { end, stdout, stderr })
+}
+
+/// Which pipes can be used without blocking, after at most one tick.
+fn wait_for_any(pipes: &[Pipe; 3]) -> io::Result<[bool; 3]> {
+    let events = [PollFlags::POLLOUT, PollFlags::POLLIN, PollFlags::POLLIN];
+    let open =
+        (0..3).filter_map(|at| Some((at, PollFd::new(pipes[at].0.as_ref()?.as_fd(), events[at]))));
+    let (places, mut polled): (Vec<_>, Vec<_>) = open.unzip();
+    while let Err(error) = poll(&mut polled, TICK) {
+        if error != Errno::EINTR {
+            return Err(error.into());
+        }
+    }
+    let mut ready = [false; 3];
+    places.into_iter().zip(polled).for_each(|(at, fd)| ready[at] = fd.any().unwrap_or(true));
+    Ok(ready)
+}

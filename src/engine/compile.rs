@@ -1,0 +1,154 @@
+//! From text to native code.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use aleph_rt::{Fault, Space};
+
+use super::externals::{Bindings, Supply};
+use crate::alice::link::Linked;
+use crate::alice::{self, Program};
+use crate::jit::{self, Code};
+use crate::load::{Script, Settings};
+use crate::lower;
+use crate::source::{Diagnostic, Severity, SourceFile, Sources, Span};
+use crate::watch::{Probes, Wishes};
+
+/// All that decides what is made of a script.
+#[derive(Clone)]
+pub struct Recipe {
+    pub settings: Settings,
+    /// Further `.ice` units.
+    pub units: Vec<Script>,
+    pub supply: Supply,
+    pub watch: Wishes,
+    pub code: jit::Options,
+}
+
+type Read<T> = Result<T, Vec<Diagnostic>>;
+
+/// What one stage took.
+pub type Stage = (&'static str, Duration);
+
+/// The texts that have been read and what there is to say about them. A step that gives nothing
+/// has added an error.
+pub struct Compilation<'a> {
+    recipe: &'a Recipe,
+    pub sources: Sources,
+    pub diagnostics: Vec<Diagnostic>,
+    /// What the `list` and `dictionary` pragmats print.
+    pub report: String,
+    pub stages: Vec<Stage>,
+}
+
+/// A program that is ready for the code generator.
+pub struct Prepared {
+    pub program: Arc<Program>,
+    pub linked: Arc<Linked>,
+    pub(super) bindings: Bindings,
+    pub(super) probes: Probes,
+}
+
+/// Any number of runs can share it, on any threads.
+pub struct Executable {
+    pub prepared: Prepared,
+    pub code: Code,
+}
+
+impl Executable {
+    pub fn new(prepared: Prepared, options: jit::Options) -> Result<Self, Fault> {
+        let code = Code::new(prepared.program.clone(), prepared.linked.clone(), options)?;
+        Ok(Self { prepared, code })
+    }
+}
+
+impl<'a> Compilation<'a> {
+    pub fn new(recipe: &'a Recipe) -> Self {
+        let (sources, diagnostics, report, stages) = Default::default();
+        Self { recipe, sources, diagnostics, report, stages }
+    }
+
+    /// Reads, binds and links.
+    pub fn prepare(&mut self, script: Script, space: Space) -> Option<Prepared> {
+        let program = self.read(script)?;
+        self.complete(program, |_, _| {}, |program| alice::link::link(program, space))
+    }
+
+    /// Reads source or ALICE text, as the ending of the script's name says.
+    pub fn read(&mut self, script: Script) -> Option<Program> {
+        let began = Instant::now();
+        let units = &self.recipe.units;
+        let program = match Path::new(&script.name).extension() {
+            Some(ending) if ending == "ice" => {
+                let texts = [script].into_iter().chain(units.iter().cloned());
+                let files: Read<Vec<_>> =
+                    texts.map(|text| add_text(text, &mut self.sources)).collect();
+                files.and_then(|files| alice::ice::read(&files))
+            }
+            _ if !units.is_empty() => {
+                let message = format!("{} can only be linked to a .ice file", units[0].name);
+                let hint = "a source program names its modules with `'pragmat' require`";
+                Err(vec![Diagnostic::error(Span::NONE, message).hint(hint)])
+            }
+            Some(ending) if ending == "alice" => {
+                Err(vec![Diagnostic::error(Span::NONE, "the .alice reader is not built yet")])
+            }
+            _ => self.translate(script),
+        };
+        self.stages.push(("front end", began.elapsed()));
+        program.map_err(|diagnostics| self.note(diagnostics)).ok()
+    }
+
+    fn translate(&mut self, script: Script) -> Read<Program> {
+        let translation = lower::translate(script, &self.recipe.settings, &mut self.sources);
+        self.report = translation.report;
+        let Some(program) = translation.program else { return Err(translation.diagnostics) };
+        self.note(translation.diagnostics);
+        verify_in_debug_builds(&program);
+        Ok(program)
+    }
+
+    /// Binds the externals, adds the probes, those of `add_probes` last, and links.
+    pub fn complete(
+        &mut self,
+        mut program: Program,
+        add_probes: impl FnOnce(&mut Program, &mut Probes),
+        link: impl FnOnce(&Program) -> (Option<Linked>, Vec<Diagnostic>),
+    ) -> Option<Prepared> {
+        let began = Instant::now();
+        let bindings =
+            self.recipe.supply.bind(&mut program).map_err(|errors| self.note(errors)).ok()?;
+        let mut probes = Probes::insert(&mut program, self.recipe.watch);
+        add_probes(&mut program, &mut probes);
+        if !probes.is_empty() {
+            verify_in_debug_builds(&program);
+        }
+        let (linked, diagnostics) = link(&program);
+        self.note(diagnostics);
+        self.stages.push(("link", began.elapsed()));
+        Some(Prepared { program: Arc::new(program), linked: Arc::new(linked?), bindings, probes })
+    }
+
+    fn note(&mut self, mut diagnostics: Vec<Diagnostic>) {
+        if self.recipe.settings.warning_level.is_none() {
+            diagnostics.retain(|diagnostic| diagnostic.severity == Severity::Error);
+        }
+        self.diagnostics.append(&mut diagnostics);
+    }
+}
+
+fn verify_in_debug_builds(program: &Program) {
+    if cfg!(debug_assertions)
+        && let Err(flaw) = alice::verify(program)
+    {
+        panic!("the compiler made invalid ALICE: {}", flaw.message);
+    }
+}
+
+/// Adds the text of an ALICE file.
+fn add_text(Script { name, bytes, .. }: Script, sources: &mut Sources) -> Read<Arc<SourceFile>> {
+    let refuse = |reason: &str| vec![Diagnostic::error(Span::NONE, format!("{name} {reason}"))];
+    let text = String::from_utf8_lossy(&bytes).into_owned();
+    sources.add(name.clone(), text).ok_or_else(|| refuse("makes the program too large"))
+}

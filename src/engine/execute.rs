@@ -1,0 +1,113 @@
+//! One run of native code, and the account of how it ended.
+
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+
+use aleph_rt::{Machine, Outcome, Stop, Word};
+
+use super::{Executable, Prepared};
+use crate::alice::ExternalId;
+use crate::jit::{Ending, Host, Trace};
+use crate::report::{fault, pending};
+use crate::source::{Diagnostic, Sources};
+use crate::watch::{Watcher, dump};
+
+/// Something other than the end of the root that ended a run.
+pub struct Stopped {
+    pub stop: Stop,
+    pub trace: Trace,
+    /// Nothing for an exit or a broken pipe.
+    pub diagnostic: Option<Diagnostic>,
+}
+
+pub struct Finish<'a> {
+    pub status: u8,
+    pub root_failed: bool,
+    /// What stopped the run, then what went wrong when its files were completed.
+    pub stops: Vec<Stopped>,
+    /// Dumps, counts and the profile, for standard error.
+    pub reports: String,
+    pub watcher: Watcher<'a>,
+}
+
+impl Finish<'_> {
+    pub fn diagnostics(&self) -> impl Iterator<Item = &Diagnostic> {
+        self.stops.iter().filter_map(|stopped| stopped.diagnostic.as_ref())
+    }
+}
+
+struct Services<'a, 's> {
+    prepared: &'a Prepared,
+    sources: &'s Sources,
+    watcher: Watcher<'a>,
+}
+
+impl Host for Services<'_, '_> {
+    fn external(
+        &mut self,
+        rule: ExternalId,
+        machine: &mut Machine,
+        affixes: &mut [Word],
+    ) -> Outcome {
+        let Prepared { program, bindings, probes, .. } = self.prepared;
+        if probes.holds(rule) {
+            self.watcher.probe(rule, machine, affixes)
+        } else {
+            bindings.call(program, rule, machine, affixes)
+        }
+    }
+
+    fn backtrack(&mut self, machine: &mut Machine, trace: &Trace) {
+        let list = pending::list(trace, &self.prepared.program, self.sources) + "\n";
+        // Whatever stops this write stops the program's next one too.
+        let _ = machine.write_error(list.as_bytes());
+    }
+}
+
+impl Executable {
+    /// Runs the root, and then, however that ends, `complete_files`.
+    pub fn run(
+        &self,
+        machine: &mut Machine,
+        sources: &Sources,
+        stack_bytes: usize,
+        complete_files: fn(&mut Machine) -> Result<(), Box<Stop>>,
+    ) -> Finish<'_> {
+        let prepared = &self.prepared;
+        let program = &*prepared.program;
+        let watcher = Watcher::new(&prepared.probes, program);
+        let mut services = Services { prepared, sources, watcher };
+        let ending =
+            catch_unwind(AssertUnwindSafe(|| self.code.run(machine, &mut services, stack_bytes)));
+        let completed = complete_files(machine);
+        let Ending { outcome, trace } = ending.unwrap_or_else(|panic| resume_unwind(panic));
+
+        let mut reports = String::new();
+        if program.dump.globals
+            && matches!(outcome.as_ref().map_err(|stop| &**stop), Err(Stop::Fault(_)))
+        {
+            reports += &dump::globals(program, machine);
+        }
+        reports += &services.watcher.tables(sources);
+
+        let root_failed = outcome == Ok(false);
+        let stop = outcome.err();
+        let trouble = completed.err().filter(|trouble| Some(trouble) != stop.as_ref());
+        let stops = [(stop, trace), (trouble, Trace::default())].into_iter();
+        let stops =
+            stops.filter_map(|(stop, trace)| Some(prepared.stopped(*stop?, trace, sources)));
+        let stops: Vec<_> = stops.collect();
+        let mut statuses = stops.iter().map(|stopped| stopped.stop.status(program.dialect));
+        let status = statuses.find(|&status| status != 0).unwrap_or(0);
+        Finish { status, root_failed, stops, reports, watcher: services.watcher }
+    }
+}
+
+impl Prepared {
+    pub fn stopped(&self, stop: Stop, trace: Trace, sources: &Sources) -> Stopped {
+        let mut diagnostic = fault::describe(&stop, &self.linked.image);
+        if let Some(diagnostic) = &mut diagnostic {
+            fault::locate(diagnostic, &trace, &self.program, sources);
+        }
+        Stopped { stop, trace, diagnostic }
+    }
+}

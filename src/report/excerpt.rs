@@ -1,0 +1,87 @@
+//! The piece of a source line that a message shows.
+
+use std::ops::Range;
+
+use super::text;
+use crate::source::{Diagnostic, Label, Place, Sources};
+
+/// A longer line is cut to this many bytes around the place marked.
+const WIDTH: usize = 160;
+const CUT: &str = "...";
+
+pub struct Excerpt<'a> {
+    pub file: String,
+    pub line: usize,
+    pub column: usize,
+    pub text: String,
+    pub marks: Vec<Mark>,
+    /// The source as it is, and the offset that spans give to its first byte.
+    original: &'a str,
+    start: u32,
+    /// Bytes in `text` before the first one that stands for `original`.
+    margin: usize,
+}
+
+pub struct Mark {
+    pub bytes: Range<usize>,
+    pub label: String,
+    pub primary: bool,
+}
+
+impl<'a> Excerpt<'a> {
+    /// The excerpts for all labels, and the texts of labels that lie in no file.
+    pub fn gather(
+        diagnostic: &'a Diagnostic,
+        sources: &'a Sources,
+    ) -> (Vec<Self>, Vec<&'a String>) {
+        let (mut excerpts, mut placeless) = (Vec::<Self>::new(), Vec::new());
+        let related = diagnostic.related.iter().map(|label| (label, false));
+        for (label, primary) in std::iter::once((&diagnostic.primary, true)).chain(related) {
+            if let Some(last) = excerpts.last_mut().filter(|last| last.shows(label)) {
+                last.mark(label, primary);
+            } else if let Some(place) = sources.place(label.span) {
+                let mut excerpt = Self::around(label.span.start, place);
+                excerpt.mark(label, primary);
+                excerpts.push(excerpt);
+            } else if !label.text.is_empty() {
+                placeless.push(&label.text);
+            }
+        }
+        (excerpts, placeless)
+    }
+
+    fn around(offset: u32, Place { file, line, column }: Place<'a>) -> Self {
+        let starts = file.line_starts();
+        let first = starts[line - 1] as usize;
+        let end = starts.get(line).map_or(file.text.len(), |&next| next as usize - 1);
+        let at = (offset - file.start) as usize;
+
+        let from = at.saturating_sub(WIDTH / 2).min(end.saturating_sub(WIDTH)).max(first);
+        let from = file.text.ceil_char_boundary(from);
+        let to = file.text.floor_char_boundary(end.min(from + WIDTH));
+        let original = &file.text[from..to];
+
+        let mut text = String::from(if from > first { CUT } else { "" });
+        let margin = text.len();
+        text.extend(original.chars().map(text::harmless));
+        text += if to < end { CUT } else { "" };
+        let start = file.start + from as u32;
+        let file = text::line(&file.name);
+        Self { file, line, column, text, marks: Vec::new(), original, start, margin }
+    }
+
+    fn shows(&self, label: &Label) -> bool {
+        (self.start..self.start + self.original.len() as u32).contains(&label.span.start)
+    }
+
+    /// Marks as much of the label's span as the excerpt holds.
+    fn mark(&mut self, label: &Label, primary: bool) {
+        let position = |offset: u32| {
+            let bytes = offset.saturating_sub(self.start) as usize;
+            let before = &self.original[..self.original.floor_char_boundary(bytes)];
+            self.margin + before.chars().map(|each| text::harmless(each).len_utf8()).sum::<usize>()
+        };
+        let bytes = position(label.span.start)..position(label.span.end.max(label.span.start));
+        self.marks.push(Mark { bytes, label: text::line(&label.text), primary });
+    }
+}

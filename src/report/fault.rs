@@ -1,0 +1,31 @@
+//! Why a run stopped, as a diagnostic at the member that it had reached.
+
+use aleph_rt::{Image, Stop, Wording};
+
+use super::pending;
+use crate::alice::Program;
+use crate::jit::Trace;
+use crate::source::{Diagnostic, Sources, Span};
+
+/// Nothing for the stops that need no words.
+pub fn describe(stop: &Stop, image: &Image) -> Option<Diagnostic> {
+    let error = |message: &str| Diagnostic::error(Span::NONE, message);
+    match stop {
+        Stop::Fault(fault) => {
+            let Wording { message, notes, hint } = fault.wording(image);
+            Some(Diagnostic { notes, hint, ..error(&message) })
+        }
+        Stop::TimedOut => Some(error("the time limit has passed")),
+        Stop::Interrupted => Some(error("interrupted")),
+        Stop::Exit(_) | Stop::BrokenPipe => None,
+    }
+}
+
+/// Adds the place and the pending rules.
+pub fn locate(diagnostic: &mut Diagnostic, trace: &Trace, program: &Program, sources: &Sources) {
+    let mut spans = trace.inner.iter().map(|frame| frame.span);
+    diagnostic.primary.span = spans.find(|&span| span != Span::NONE).unwrap_or(Span::NONE);
+    if !trace.inner.is_empty() {
+        diagnostic.notes.push(pending::list(trace, program, sources));
+    }
+}

@@ -1,0 +1,101 @@
+//! Calls and time by rule.
+
+use std::cmp::Reverse;
+use std::fmt::Write;
+use std::time::{Duration, Instant};
+
+use super::{Probe, Probes, insert};
+use crate::alice::{Affix, Next, Program, RuleId};
+use crate::report::text;
+use crate::source::Sources;
+
+pub fn insert(program: &mut Program, probes: &mut Probes) {
+    let start = probes.declare(program, Probe::StartClock, vec![Affix::In], None);
+    let stop = probes.declare(program, Probe::StopClock, Vec::new(), None);
+    for id in super::visible_rules(program) {
+        for exit in [Next::Succeed, Next::Fail] {
+            insert::at_exit(&mut program[id], exit, insert::call(stop, Vec::new()));
+        }
+        insert::at_entry(&mut program[id], insert::call_with_number(start, id.index()));
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct Account {
+    calls: u64,
+    own: Duration,
+    /// With the rules that it calls; recursive calls are not counted twice.
+    total: Duration,
+    pending: u64,
+    outermost_call_began: Duration,
+}
+
+pub struct Profile {
+    accounts: Vec<Account>,
+    pending: Vec<RuleId>,
+    began: Instant,
+    last_event: Duration,
+}
+
+impl Profile {
+    pub fn new(rules: usize) -> Self {
+        let accounts = vec![Account::default(); rules];
+        Self { accounts, pending: Vec::new(), began: Instant::now(), last_event: Duration::ZERO }
+    }
+
+    pub fn enter(&mut self, rule: RuleId) {
+        let now = self.charge_innermost();
+        let account = &mut self.accounts[rule.index()];
+        if account.pending == 0 {
+            account.outermost_call_began = now;
+        }
+        account.calls += 1;
+        account.pending += 1;
+        self.pending.push(rule);
+    }
+
+    pub fn leave(&mut self) {
+        let now = self.charge_innermost();
+        let Some(rule) = self.pending.pop() else { return };
+        let account = &mut self.accounts[rule.index()];
+        account.pending -= 1;
+        if account.pending == 0 {
+            account.total += now - account.outermost_call_began;
+        }
+    }
+
+    fn charge_innermost(&mut self) -> Duration {
+        let now = self.began.elapsed();
+        if let Some(rule) = self.pending.last() {
+            self.accounts[rule.index()].own += now - self.last_event;
+        }
+        self.last_event = now;
+        now
+    }
+
+    /// The rules that were called, by their own time.
+    pub fn table(mut self, program: &Program, sources: &Sources) -> String {
+        // An exit or a fault leaves rules pending.
+        let now = self.charge_innermost();
+        for account in self.accounts.iter_mut().filter(|account| account.pending > 0) {
+            account.total += now - account.outermost_call_began;
+        }
+        let whole: Duration = self.accounts.iter().map(|account| account.own).sum();
+        let mut rows: Vec<_> = self.accounts.iter().zip(&program.rules).collect();
+        rows.retain(|(account, _)| account.calls > 0);
+        rows.sort_by_key(|(account, _)| Reverse(account.own));
+
+        let mut table = "       calls      own ms   own %    total ms  rule\n".to_owned();
+        for (Account { calls, own, total, .. }, rule) in rows {
+            let share = 100.0 * own.div_duration_f64(whole.max(Duration::from_nanos(1)));
+            let [own, total] = [own, total].map(|time| time.as_secs_f64() * 1e3);
+            let name = text::name(&rule.name);
+            let place = text::place(rule.name.span, sources).unwrap_or_default();
+            let _ = writeln!(
+                table,
+                "{calls:>12}{own:>12.3}{share:>8.1}{total:>12.3}  {name} at {place}"
+            );
+        }
+        table
+    }
+}
