@@ -88,7 +88,7 @@ impl Shared {
             optimise: !self.no_optimize,
             unchecked: self.unchecked,
             interruptible: self.timeout.is_some(),
-            background: true,
+            resumed: false,
         };
         let watch = Wishes { trace: self.trace, profile: self.profile, coverage: false };
         Ok(Recipe { settings, units, supply, watch, code })

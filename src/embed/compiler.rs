@@ -51,7 +51,7 @@ impl Compiler {
                 optimise: true,
                 unchecked: false,
                 interruptible: true,
-                background: false,
+                resumed: false,
             },
         })
     }

@@ -27,10 +27,14 @@ pub fn session(args: &[&str], source: &str) -> String {
 }
 
 /// Runs a whole folder of cases with `aleph test`, and fails with its report.
-pub fn pass_cases(path: &str, options: &[&str]) {
+pub fn pass_cases(path: &str, options: &[&str], environment: &[(&str, &str)]) {
     let mut command = Command::new(ALEPH);
     // Tests share the machine, so the limit only has to catch a case that never ends.
-    command.args(["test", "--timeout", "300"]).args(options).arg(path);
+    command
+        .args(["test", "--timeout", "300"])
+        .args(options)
+        .arg(path)
+        .envs(environment.iter().copied());
     let ran = Ran::of(command.current_dir(in_project("")).env_remove("ALEPH_PATH"), b"");
     assert_eq!(ran.status, 0, "\n{}{}", ran.stdout, ran.stderr);
 }
