@@ -19,6 +19,8 @@ pub struct Image {
     pub variables: Vec<Word>,
     pub lists: Vec<ListImage>,
     pub files: Vec<FileImage>,
+    /// The program uses a `back` rule of 1974, so what it reads from a pipe must be kept.
+    pub backspaces: bool,
 }
 
 impl Image {

@@ -185,6 +185,10 @@ impl Machine {
         self.files.flush_all()
     }
 
+    pub fn flush_output(&mut self) -> Result<(), Box<Stop>> {
+        self.files.flush_output()
+    }
+
     /// Writes to standard output, in order with what the program writes.
     pub fn write_output(&mut self, bytes: &[u8]) -> Result<(), Box<Stop>> {
         self.files.write_output(bytes)

@@ -103,9 +103,9 @@ impl Channel {
         }
     }
 
-    /// Keeps all that is read, if the device cannot go back by itself. Nothing may have been read.
+    /// Keeps all that is read, if the device cannot go back by itself and is still unread.
     pub fn remember_input(&mut self) {
-        if !self.seekable {
+        if !self.seekable && self.offset == 0 && self.end == 0 {
             self.device = Spool::device(Some(std::mem::replace(&mut self.device, Device::Closed)));
             self.seekable = true;
         }

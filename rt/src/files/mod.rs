@@ -29,6 +29,7 @@ use crate::{
 pub struct Files {
     pub watch: Watch,
     dialect: Dialect,
+    backspaces: bool,
     files: Vec<File>,
     windows: Region<FileWindow>,
     input: Channel,
@@ -100,6 +101,7 @@ impl Files {
         Self {
             watch,
             dialect: image.dialect,
+            backspaces: image.backspaces,
             files: image.files.iter().map(|file| File::new(Declared::new(file, image))).collect(),
             windows,
             input: Channel::new(input.into(), false, Some(Stream::Input)),
@@ -246,7 +248,7 @@ impl Files {
 
     /// Goes on with the files of another image. No window may be lent.
     pub fn adopt(&mut self, image: &Image, windows: Region<FileWindow>, carry: &[Option<usize>]) {
-        self.windows = windows;
+        (self.windows, self.backspaces) = (windows, image.backspaces);
         self.windows.fill(EMPTY_WINDOW);
         let mut files: Vec<_> =
             image.files.iter().map(|file| File::new(Declared::new(file, image))).collect();

@@ -117,8 +117,9 @@ impl Files {
         let (input, output) = (declared.input, declared.output);
         let stream = standard_stream(&declared.path).filter(|_| input || output);
         if let Some(stream) = stream {
+            let remembers = self.backspaces && stream == Stream::Input;
             let channel = self.connect(file, stream);
-            if stream == Stream::Input {
+            if remembers {
                 channel.remember_input();
             }
             return Ok(());
@@ -145,7 +146,7 @@ impl Files {
         }
         let device = descriptor.map_or_else(|| Spool::device(None), Device::Descriptor);
         let mut channel = Channel::on(device, !input || (is_special && !reading));
-        if !output {
+        if !output && self.backspaces {
             channel.remember_input();
         }
         self.files[file].link = Link::Own(channel);

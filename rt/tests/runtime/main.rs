@@ -1,0 +1,13 @@
+//! The runtime through its services, without any compiler.
+
+mod carry;
+mod charfiles;
+mod datafiles;
+mod lists;
+mod original;
+mod original_files;
+mod real;
+mod streams;
+mod strings;
+mod support;
+mod wording;
