@@ -9,7 +9,8 @@ use crate::support::*;
 fn items_are_carried_over_to_their_new_indices() {
     let (folder, sink) = (tempfile::tempdir().unwrap(), Sink::default());
     let dropped = folder.path().join("dropped");
-    let files = vec![charfile("<<stdout>>", "w"), charfile("<<stdin>>", "r"), charfile(&dropped, "w")];
+    let files =
+        vec![charfile("<<stdout>>", "w"), charfile("<<stdin>>", "r"), charfile(&dropped, "w")];
     let first = Image { variables: vec![1, 2], ..image(Dialect::Modular, files) };
     let mut run = Run::new(first.clone(), Setup { output: sink.output(), ..reading("abc") });
     run.machine.variables_mut()[1] = 20;
@@ -23,7 +24,11 @@ fn items_are_carried_over_to_their_new_indices() {
     // So many variables move the state.
     let second = Image {
         variables: vec![5; 100_000],
-        lists: vec![ListImage { words: vec![9], ..stack("new", A, 1) }, stack("c", 3, 1), stack("b", B, 1)],
+        lists: vec![
+            ListImage { words: vec![9], ..stack("new", A, 1) },
+            stack("c", 3, 1),
+            stack("b", B, 1),
+        ],
         files: vec![first.files[1].clone(), first.files[0].clone()],
         ..first
     };

@@ -62,7 +62,8 @@ fn get_int_wraps_and_keeps_what_it_skipped() {
 fn get_line_takes_cr_lf_as_one_end() {
     let mut run = Run::piped(reading("a\rb\r\n\r\né\x0cc\n"));
     let lines: Vec<_> =
-        std::iter::from_fn(|| Some((run.get(file::get_line, &[0, B])?, run.take_text(B)))).collect();
+        std::iter::from_fn(|| Some((run.get(file::get_line, &[0, B])?, run.take_text(B))))
+            .collect();
     let expected = [(-2, "a\rb"), (10, ""), (10, "é"), (12, "c"), (10, "")];
     assert_eq!(lines, expected.map(|(control, text)| (control, text.to_owned())));
 }
@@ -81,7 +82,9 @@ fn positions_are_byte_offsets_beyond_the_buffer_too() {
     assert_eq!(run.get(file::get_file_pos, &[0]), Some(100_000));
     run.act(file::close_file, &[0]);
     assert!(run.open(0, 'r', &path));
-    for (position, expected) in [(70_001, Some('k')), (200_000, None), (2, Some('é')), (70_000, Some('o'))] {
+    for (position, expected) in
+        [(70_001, Some('k')), (200_000, None), (2, Some('é')), (70_000, Some('o'))]
+    {
         run.act(file::set_file_pos, &[0, position]);
         assert_eq!(run.get(file::ahead_char, &[0]), expected.map(|character| character as Word));
         assert_eq!(run.get(file::get_file_pos, &[0]), Some(position));
@@ -92,7 +95,8 @@ fn positions_are_byte_offsets_beyond_the_buffer_too() {
 fn a_lost_write_is_reported_unless_its_error_was_asked_for() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("no/such");
-    let mut run = Run::modular(vec![charfile(&path, "w"), charfile(&path, "w"), charfile("in", "r")]);
+    let mut run =
+        Run::modular(vec![charfile(&path, "w"), charfile(&path, "w"), charfile("in", "r")]);
     (0..3).for_each(|file| run.print(file, "x"));
     assert_eq!(run.error(0), libc::ENOENT);
     let losses = vec![

@@ -82,7 +82,9 @@ fn a_position_that_does_not_exist_moves_nothing() {
     let file = tempfile::NamedTempFile::new().unwrap();
     let mut run = reader(Dialect::Modular, file.path(), MODULAR_SAMPLE, &AREA);
     run.get_two(file::get_data, &[0]);
-    for (position, code) in [(-1, 10011), (33, 10011), (1030, 10011), (9000, 10003), (Word::MAX, 10003)] {
+    for (position, code) in
+        [(-1, 10011), (33, 10011), (1030, 10011), (9000, 10003), (Word::MAX, 10003)]
+    {
         run.act(file::set_file_pos, &[0, position]);
         assert_eq!(run.error(0), code);
     }

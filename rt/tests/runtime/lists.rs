@@ -126,6 +126,9 @@ fn accessors_stay_inside_their_list() {
     run.machine.set_word(0, top, 9).unwrap();
     assert_eq!(run.machine.word(0, top), Ok(9));
     for address in [top + 1, top - 2, other, -1] {
-        assert_eq!(run.machine.set_word(0, address, 0), Err(run.machine.index_fault(0, address, 0)));
+        assert_eq!(
+            run.machine.set_word(0, address, 0),
+            Err(run.machine.index_fault(0, address, 0))
+        );
     }
 }

@@ -56,17 +56,24 @@ proptest! {
 #[test]
 fn counts_of_bits_are_checked_at_both_ends() {
     let mut run = Run::original(vec![]);
-    let shifts = [word::left_circ as Service, word::right_circ, word::left_clear, word::right_clear];
+    let shifts =
+        [word::left_circ as Service, word::right_circ, word::left_clear, word::right_clear];
     for (service, whole) in shifts.into_iter().zip([-6, -6, 0, 0]) {
         let mut affixes = [-6, 32];
         assert_eq!((service(&mut run.machine, &mut affixes), affixes[0]), (Ok(true), whole));
         for count in [-1, 33] {
-            assert!(matches!(run.fault(service, &[1, count]), Fault::OutOfRange { highest: 32, .. }));
+            assert!(matches!(
+                run.fault(service, &[1, count]),
+                Fault::OutOfRange { highest: 32, .. }
+            ));
         }
     }
     assert!(run.asks(word::is_elem, &[Word::MIN, 31]));
     assert!(matches!(run.fault(word::set_elem, &[0, 32]), Fault::OutOfRange { highest: 31, .. }));
-    assert_eq!([0, 1, -1].map(|word| run.get(word::first_true, &[word])), [None, Some(0), Some(31)]);
+    assert_eq!(
+        [0, 1, -1].map(|word| run.get(word::first_true, &[word])),
+        [None, Some(0), Some(31)]
+    );
 }
 
 #[test]

@@ -107,10 +107,12 @@ fn a_pipe_too_long_for_memory_is_read_again() {
 #[test]
 fn an_unused_output_file_is_empty_and_an_unused_input_file_is_not_missed() {
     let folder = tempfile::tempdir().unwrap();
-    let [output, both, input] = ["output file", "both", "missing"].map(|name| folder.path().join(name));
+    let [output, both, input] =
+        ["output file", "both", "missing"].map(|name| folder.path().join(name));
     fs::write(&output, "old").unwrap();
     fs::write(&both, "old").unwrap();
-    let mut run = Run::original(vec![charfile(&output, "w"), charfile(&both, "rw"), charfile(input, "r")]);
+    let mut run =
+        Run::original(vec![charfile(&output, "w"), charfile(&both, "rw"), charfile(input, "r")]);
     run.machine.finish().unwrap();
     assert_eq!([output, both].map(|path| fs::read_to_string(path).unwrap()), ["", "old"]);
 }

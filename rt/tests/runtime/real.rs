@@ -24,7 +24,9 @@ fn parsed(run: &mut Run, text: &str) -> Option<[Word; 2]> {
 fn as_c_shows(format: &std::ffi::CStr, value: f64, count: Word) -> String {
     let mut text = [0u8; 400];
     // SAFETY: the format takes an int and a double, and the call is told the size of the buffer.
-    let length = unsafe { libc::snprintf(text.as_mut_ptr().cast(), text.len(), format.as_ptr(), count, value) };
+    let length = unsafe {
+        libc::snprintf(text.as_mut_ptr().cast(), text.len(), format.as_ptr(), count, value)
+    };
     String::from_utf8(text[..length as usize].into()).unwrap()
 }
 

@@ -162,7 +162,8 @@ fn a_failed_last_flush_is_reported_even_after_asking() {
 #[test]
 fn the_deadline_ends_a_read_a_write_and_a_sleep() {
     let (reader, writer) = io::pipe().unwrap();
-    let (input, output) = (Input::Descriptor(reader.as_raw_fd()), Output::Descriptor(writer.as_raw_fd()));
+    let (input, output) =
+        (Input::Descriptor(reader.as_raw_fd()), Output::Descriptor(writer.as_raw_fd()));
     let mut run = Run::piped(Setup { input, output, deadline: soon(), ..Setup::default() });
     assert_eq!(run.attempt::<1>(file::get_char, &[0]), Err(Stop::TimedOut));
     assert_eq!(run.attempt::<0>(process::msleep, &[99_999]), Err(Stop::TimedOut));
@@ -184,7 +185,8 @@ fn a_descriptor_that_does_not_block_loses_nothing() {
     let (ours, mut theirs) = UnixStream::pair().unwrap();
     ours.set_nonblocking(true).unwrap();
     let counter = std::thread::spawn(move || io::copy(&mut theirs, &mut io::sink()).unwrap());
-    let mut run = Run::piped(Setup { output: Output::Descriptor(ours.as_raw_fd()), ..Setup::default() });
+    let mut run =
+        Run::piped(Setup { output: Output::Descriptor(ours.as_raw_fd()), ..Setup::default() });
     run.print(1, &"x".repeat(1 << 20));
     run.machine.finish().unwrap();
     drop((run, ours));
@@ -196,7 +198,8 @@ fn unread_input_is_left_for_the_next_process() {
     let mut shared = tempfile::tempfile().unwrap();
     shared.write_all(b"12 and the rest").unwrap();
     shared.rewind().unwrap();
-    let mut run = Run::piped(Setup { input: Input::Descriptor(shared.as_raw_fd()), ..Setup::default() });
+    let mut run =
+        Run::piped(Setup { input: Input::Descriptor(shared.as_raw_fd()), ..Setup::default() });
     assert_eq!((run.get(file::get_int, &[0]), run.take_inline(0)), (Some(12), Some(32)));
     run.machine.finish().unwrap();
     assert_eq!(io::read_to_string(shared).unwrap(), "and the rest");

@@ -22,6 +22,19 @@ fn the_layout_is_bytes_then_length_then_width() {
 }
 
 #[test]
+fn hashes_are_those_of_the_reference_implementation() {
+    let mut run = Run::modular(vec![]);
+    let hashes = ["", "a", "hash me", "é€😀 and a longer text"].map(|text| {
+        let pointer = run.string(text);
+        run.get(string::string_hash, &[A, pointer]).unwrap()
+    });
+    assert_eq!(hashes, [1403627620, 905215985, 1096843813, 1904256109]);
+    run.push(B, &[7, 1, -2, 300_000]);
+    assert_eq!(run.get(string::block_hash, &[B, start(B)]), Some(1280947341));
+    assert!(matches!(run.fault(string::block_hash, &[B, start(B) - 2]), Fault::Index { .. }));
+}
+
+#[test]
 fn pack_string_skips_what_is_no_character_and_knows_its_limits() {
     let mut run = Run::modular(vec![]);
     run.push(B, &[0, 97, -1, 0x11_0000, 98]);
@@ -58,7 +71,8 @@ fn arguments_that_are_not_utf8_pass_through() {
     image.lists[1].kind = ListKind::Arguments;
     let sink = Sink::default();
     let given = arguments.map(|bytes| OsString::from_vec(bytes.into())).into();
-    let mut run = Run::new(image, Setup { arguments: given, output: sink.output(), ..Setup::default() });
+    let mut run =
+        Run::new(image, Setup { arguments: given, output: sink.output(), ..Setup::default() });
     let mut pointer = run.machine.limits(1).upper();
     for _ in arguments {
         run.act(print::put_string, &[0, B, pointer]);
@@ -71,7 +85,8 @@ fn arguments_that_are_not_utf8_pass_through() {
 #[test]
 fn a_long_scan_sees_a_string_replaced_in_place() {
     let mut run = Run::modular(vec![]);
-    let (before, after) = ("é".repeat(3000) + &"a".repeat(3000), "a".repeat(3000) + &"é".repeat(3000));
+    let (before, after) =
+        ("é".repeat(3000) + &"a".repeat(3000), "a".repeat(3000) + &"é".repeat(3000));
     let pointer = run.string(&before);
     assert_eq!(scan(&mut run, pointer), codes(&before));
     assert_eq!(run.get(string::string_elem, &[A, pointer, 2999]), Some('é' as Word));

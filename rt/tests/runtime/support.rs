@@ -179,7 +179,8 @@ impl Run {
 
     /// The characters on a stack, which is left empty.
     pub fn take_text(&mut self, list: Word) -> String {
-        let text = self.words(list).iter().map(|&code| char::from_u32(code as u32).unwrap()).collect();
+        let text =
+            self.words(list).iter().map(|&code| char::from_u32(code as u32).unwrap()).collect();
         self.machine.truncate(list as usize, 0);
         text
     }

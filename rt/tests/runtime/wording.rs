@@ -6,7 +6,8 @@ use crate::support::*;
 
 fn faults() -> Vec<Fault> {
     let (a, b) = (start(A), start(B));
-    let index = |list, index, offset, lower, upper| Fault::Index { list, index, offset, lower, upper };
+    let index =
+        |list, index, offset, lower, upper| Fault::Index { list, index, offset, lower, upper };
     let string = |pointer, flaw| Fault::NotAString { list: 0, pointer, flaw };
     let file = |trouble| Fault::File { rule: "put data", file: 0, path: "a \"b\"".into(), trouble };
     let loss = |file, path: &str, code| Loss { file, path: path.into(), code };
@@ -36,7 +37,13 @@ fn faults() -> Vec<Fault> {
         Fault::OutsideStack { rule: "unstack to", list: 0, address: b, lowest: a - 1, highest: a },
         Fault::Overflow { rule: "plus", operands: vec![Word::MAX, 1] },
         Fault::Overflow { rule: "pack int", operands: vec![] },
-        Fault::OutOfRange { rule: "is elem", what: "the number of a bit", value: 32, lowest: 0, highest: 31 },
+        Fault::OutOfRange {
+            rule: "is elem",
+            what: "the number of a bit",
+            value: 32,
+            lowest: 0,
+            highest: 31,
+        },
         file(FileTrouble::Code(10006)),
         file(FileTrouble::Pointer(b)),
         file(FileTrouble::Pointer(-1)),
@@ -46,13 +53,16 @@ fn faults() -> Vec<Fault> {
         file(FileTrouble::NotADigit(Some(-10))),
         file(FileTrouble::UnmatchedPointer),
         file(FileTrouble::InputOnly),
-        Fault::OutputLost { losses: vec![loss(Some(0), "in", 10005), loss(None, "standard output", 28)] },
+        Fault::OutputLost {
+            losses: vec![loss(Some(0), "in", 10005), loss(None, "standard output", 28)],
+        },
     ]
 }
 
 #[test]
 fn each_fault_names_what_it_concerns() {
-    let image = Image { space: Space::default(), ..image(Dialect::Modular, vec![charfile("f", "")]) };
+    let image =
+        Image { space: Space::default(), ..image(Dialect::Modular, vec![charfile("f", "")]) };
     let mut text = String::new();
     for fault in faults() {
         assert_eq!(fault.status(Dialect::Original), 255);

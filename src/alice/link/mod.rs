@@ -78,7 +78,8 @@ pub fn link_with(
 
     let lists = list_images(&mut values);
     let mut diagnostics = values.diagnostics;
-    let image = Image { dialect: program.dialect, space, variables, lists, files: Vec::new() };
+    let (dialect, backspaces) = (program.dialect, super::primitive::backspaces(program));
+    let image = Image { dialect, space, variables, lists, files: Vec::new(), backspaces };
     let mut linked = Linked { constants, image, used };
     linked.image.files = program.files.iter().map(|file| linked.file_image(file)).collect();
     rules::check(program, &linked, &mut diagnostics);

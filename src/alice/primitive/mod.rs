@@ -4,7 +4,7 @@ mod table;
 
 use aleph_rt::Service;
 
-use super::{Affix, Dialect, RuleKind, Signature, Word};
+use super::{Affix, Call, Callee, Dialect, Program, RuleKind, Signature, Step, Word};
 pub use table::{CONSTANTS, PRIMITIVES};
 
 /// The text of the module that `require` finds under this name when no file has it. The strings
@@ -15,6 +15,18 @@ pub fn bundled(name: &str) -> Option<&'static str> {
         "sys" => Some(include_str!("bundled/sys.ale")),
         _ => None,
     }
+}
+
+/// Whether the program calls any of the `back` rules of 1974.
+pub fn backspaces(program: &Program) -> bool {
+    let goes_back = |step: &Step| match step {
+        Step::Call(Call { callee: Callee::Primitive(primitive), .. }) => {
+            primitive.tag.starts_with("back ")
+        }
+        _ => false,
+    };
+    program.dialect == Dialect::Original
+        && program.rules.iter().flat_map(|rule| &rule.nodes).any(|node| goes_back(&node.step))
 }
 
 /// Which programs can name an entry.
@@ -206,3 +218,48 @@ impl PartialEq for Primitive {
 }
 
 impl Eq for Primitive {}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_tag_finds_its_own_entry() {
+        for entry in PRIMITIVES {
+            assert_eq!(Primitive::find_in(entry.tag, entry.scope), Some(entry));
+            for dialect in [Dialect::Modular, Dialect::Original] {
+                let found = Primitive::find(entry.tag, dialect);
+                assert_eq!(found == Some(entry), entry.scope.includes(dialect), "{}", entry.tag);
+            }
+        }
+    }
+
+    #[test]
+    fn a_macro_has_the_affixes_of_the_rule_that_it_stands_for() {
+        for entry in PRIMITIVES {
+            let Code::Forward { tag, file } = entry.code else { continue };
+            let target = Primitive::find(tag, Dialect::Modular).unwrap();
+            let formals = format!("{}{}", file.map_or("", |_| r#"+""f"#), entry.formals);
+            assert_eq!((entry.kind, &*formals), (target.kind, target.formals));
+        }
+    }
+
+    #[test]
+    fn the_manual_names_every_rule_and_constant() {
+        let manual = [
+            include_str!("../../../docs/library.md"),
+            include_str!("../../../docs/library-1974.md"),
+            include_str!("../../../docs/bundled-modules.md"),
+        ];
+        let rules = PRIMITIVES.iter().map(|entry| (entry.tag, entry.scope));
+        for (tag, scope) in rules.chain(CONSTANTS.iter().map(|entry| (entry.tag, entry.scope))) {
+            let (page, tag) = match scope {
+                _ if tag.starts_with('@') || tag == "deadlock" => continue,
+                Scope::Both | Scope::Modular => (manual[0], tag),
+                Scope::Original | Scope::OriginalWrapping => (manual[1], tag),
+                Scope::Internal => (manual[2], tag.trim_start_matches("sys ")),
+            };
+            assert!(["`", " +"].iter().any(|end| page.contains(&format!("`{tag}{end}"))), "{tag}");
+        }
+    }
+}
