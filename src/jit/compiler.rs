@@ -44,7 +44,7 @@ pub struct Compiler {
     optimiser: Optimiser,
     layout: Layout,
     plain_isa: OwnedTargetIsa,
-    optimising_isa: OwnedTargetIsa,
+    optimising_isa: Option<OwnedTargetIsa>,
     /// Its memory is unmapped when it is dropped.
     module: JITModule,
     context: Context,
@@ -82,7 +82,7 @@ impl Compiler {
             optimiser,
             layout,
             plain_isa,
-            optimising_isa: target::host(true)?,
+            optimising_isa: None,
             module: JITModule::new(builder),
             context: Context::new(),
             builder_context: FunctionBuilderContext::new(),
@@ -234,7 +234,11 @@ impl Compiler {
     }
 
     fn define(&mut self, id: FuncId, tier: Tier) -> Result<(), Fault> {
-        let isa = if tier == Tier::Plain { &self.plain_isa } else { &self.optimising_isa };
+        let isa = match (tier, &mut self.optimising_isa) {
+            (Tier::Plain, _) => &self.plain_isa,
+            (_, Some(isa)) => isa,
+            (_, none) => none.insert(target::host(true)?),
+        };
         let compiling = self.context.compile(&**isa, &mut ControlPlane::default());
         compiling.map_err(|error| failure(format_args!("{:?}", error.inner)))?;
         let buffer =

@@ -4,16 +4,17 @@ use aleph_rt::Fault;
 use cranelift_codegen::isa::{self, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
 
-/// For the baseline of this machine's architecture: ALEPH needs no extension, and asking for them
-/// is slow in a virtual machine.
+/// Only optimised code uses the extensions of this processor: asking for them is slow in a virtual
+/// machine, and would delay every start.
 pub fn host(optimising: bool) -> Result<OwnedTargetIsa, Fault> {
-    for_triple(target_lexicon::HOST, optimising)
+    let processor = match optimising {
+        true => cranelift_native::builder().map_err(failure)?,
+        false => isa::lookup(target_lexicon::HOST).map_err(failure)?,
+    };
+    configure(processor, optimising)
 }
 
-pub fn for_triple(
-    triple: target_lexicon::Triple,
-    optimising: bool,
-) -> Result<OwnedTargetIsa, Fault> {
+pub fn configure(processor: isa::Builder, optimising: bool) -> Result<OwnedTargetIsa, Fault> {
     let mut flags = settings::builder();
     for (name, value) in [
         ("opt_level", if optimising { "speed" } else { "none" }),
@@ -27,7 +28,7 @@ pub fn for_triple(
     ] {
         flags.set(name, value).map_err(failure)?;
     }
-    isa::lookup(triple).map_err(failure)?.finish(settings::Flags::new(flags)).map_err(failure)
+    processor.finish(settings::Flags::new(flags)).map_err(failure)
 }
 
 pub fn failure(cause: impl std::fmt::Display) -> Fault {

@@ -9,14 +9,14 @@ use crate::alice::{Affix, RuleId};
 use crate::optimise::flat::{BlockId, Exit, Instr, SiteId, Val, Var};
 
 /// A body of this size is no longer than a call of it.
-const TINY: u32 = 10;
+const TINY: u32 = 14;
 const LARGEST: u32 = 250;
 /// The most that one function takes in; Cranelift's time grows with it.
 const BUDGET: u32 = 700;
 /// Tiny rules are still inlined until this much has been taken in.
 const TINY_BUDGET: u32 = 5000;
 /// A body of size `n` is inlined where it runs at least `n / RARITY` as often as the hottest code.
-const RARITY: f32 = 1500.0;
+const RARITY: f32 = 5000.0;
 /// A rule that takes more steps than this for each call gains nothing from being inlined.
 const LONG_RUN: f32 = 250.0;
 /// How much of a rule may be inlined within itself, along any one chain of calls.
