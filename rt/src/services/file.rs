@@ -128,27 +128,42 @@ pub fn get_line(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
 
 pub fn get_int(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
     let number = machine.files.read(affixes[0] as usize, |access| {
-        let is_blank = |character| matches!(character, 9 | NEW_LINE | NEW_PAGE | RETURN | 32);
-        while take_if(access, is_blank)?.is_some() {}
-        let sign =
-            take_if(access, |character| character == b'+'.into() || character == b'-'.into())?;
-        let mut number = None;
-        while let Some(digit) = take_if(access, |character| (0x30..=0x39).contains(&character))? {
-            number = Some(Word::wrapping_mul(number.unwrap_or(0), 10).wrapping_add(digit - 0x30));
+        let next = take_while(access, |byte| byte.is_ascii_whitespace())?;
+        let is_negative = next == Some(b'-');
+        if is_negative || next == Some(b'+') {
+            access.channel.consume(1);
         }
-        Ok(if sign == Some(b'-'.into()) { number.map(Word::wrapping_neg) } else { number })
+        let (mut number, mut has_digits) = (0 as Word, false);
+        take_while(access, |byte| {
+            if byte.is_ascii_digit() {
+                number = number.wrapping_mul(10).wrapping_add((byte - b'0').into());
+                has_digits = true;
+            }
+            byte.is_ascii_digit()
+        })?;
+        Ok(has_digits.then_some(if is_negative { number.wrapping_neg() } else { number }))
     })?;
     Ok(deliver(&mut affixes[1], number))
 }
 
+/// Reads the ASCII characters that `accept` takes, and gives the next character if it is one byte.
 #[inline(always)]
-fn take_if(access: &mut Access, wanted: impl Fn(Word) -> bool) -> Result<Option<Word>, Failure> {
-    match access.peek_character()? {
-        Some((character, size)) if wanted(character) => {
-            access.channel.consume(size);
-            Ok(Some(character))
+fn take_while(
+    access: &mut Access,
+    mut accept: impl FnMut(u8) -> bool,
+) -> Result<Option<u8>, Failure> {
+    loop {
+        let unread = access.channel.unread();
+        let count = unread.iter().take_while(|&&byte| accept(byte)).count();
+        let next = unread.get(count).copied();
+        access.channel.consume(count);
+        if next.is_some_and(|byte| byte.is_ascii()) {
+            return Ok(next);
         }
-        _ => Ok(None),
+        // The buffer has run out, or a malformed sequence may have to be dropped.
+        if !matches!(access.peek_character()?, Some((..0x80, 1))) {
+            return Ok(None);
+        }
     }
 }
 

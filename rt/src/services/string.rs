@@ -11,7 +11,7 @@ use crate::{Fault, Machine, Outcome, Stop, Word};
 const LONGEST_PACKED: Word = 32_000;
 
 /// The string that a list affix and the pointer after it name.
-#[inline]
+#[inline(always)]
 pub(super) fn text<'a>(machine: &'a Machine, affixes: &[Word]) -> Result<Text<'a>, Box<Stop>> {
     let [list, pointer] = first(affixes);
     machine.memory.string(list as usize, pointer)
@@ -149,7 +149,7 @@ pub fn unpack_string(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
     let text = text(machine, affixes)?;
     let (length, width) = (text.length, text.width());
     // A forged length may promise more characters than there are.
-    let count = text.characters().count();
+    let count = if text.is_plain() { text.bytes().len() } else { text.characters().count() };
     let added = machine.memory.grow(target as usize, count)?;
     let stored = machine.memory.locate(source as usize, pointer)? + 1 - width..pointer as usize - 1;
     if count > 0 {

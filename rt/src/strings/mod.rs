@@ -109,13 +109,13 @@ impl Iterator for Characters<'_> {
 }
 
 impl Memory {
-    #[inline]
+    #[inline(always)]
     pub fn string(&self, list: usize, pointer: Word) -> Result<Text<'_>, Box<Stop>> {
         self.find_string(list, pointer)
             .map_err(|flaw| Fault::NotAString { list, pointer, flaw }.into())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn find_string(&self, list: usize, pointer: Word) -> Result<Text<'_>, StringFlaw> {
         let record = &self.records[list];
         let place = pointer.wrapping_sub(record.first) as u32 as usize;
