@@ -27,7 +27,7 @@ pub use fault::{Fault, FileTrouble, Loss, Outcome, Stop, StringFlaw};
 pub use image::{Dialect, FileImage, FileKind, Image, ListImage, ListKind, Space, Zone};
 pub use machine::{Carry, Machine};
 pub use setup::{Input, Output, Setup};
-pub use strings::pack;
+pub use strings::{pack, width_for};
 pub use system::{foreign, process};
 pub use wording::Wording;
 

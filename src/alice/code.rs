@@ -48,6 +48,18 @@ pub enum Affix {
 }
 
 impl Affix {
+    /// A formal of this kind as a declaration writes it, without fields.
+    pub fn around(self, tag: &str) -> String {
+        match self {
+            Self::In => format!(">{tag}"),
+            Self::Out => format!("{tag}>"),
+            Self::InOut => format!(">{tag}>"),
+            Self::File => format!("\"\"{tag}"),
+            Self::Table(_) => format!("{tag}[]"),
+            Self::Stack(_) => format!("[]{tag}[]"),
+        }
+    }
+
     /// Whether the caller passes something in.
     pub fn is_passed(self) -> bool {
         self != Self::Out

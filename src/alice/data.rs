@@ -30,6 +30,8 @@ pub enum Definition {
     Standard(&'static StandardConstant),
     /// Supplied by the host under this string; replaced by its value before linking.
     External(String),
+    /// The highest address that a list can have in this run.
+    LastAddress,
 }
 
 /// In postfix order, so that no length of expression needs recursion. The dialect decides how
@@ -119,6 +121,19 @@ pub enum Size {
     Fixed(Value, Span),
     /// `[n]`: a share of what is left.
     Relative(Value, Span),
+    /// Those after `before` up to and including `last`, as a text of 1977 works them out.
+    Between { before: Value, last: Value, breathing: bool },
+}
+
+impl Size {
+    pub fn values(self) -> impl Iterator<Item = Value> {
+        let values = match self {
+            Self::Filled => [None, None],
+            Self::Fixed(size, _) | Self::Relative(size, _) => [Some(size), None],
+            Self::Between { before, last, .. } => [Some(before), Some(last)],
+        };
+        values.into_iter().flatten()
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -5,9 +5,9 @@ use rustc_hash::FxHashMap;
 use super::infix::infix;
 use super::text::quoted;
 use super::{
-    Affix, Call, Callee, Content, Definition, Dialect, Expression, Extension, File, FileKind,
-    FileRef, Head, Limit, List, ListKind, ListRef, Name, Next, Node, Operand, Program, Rule, Size,
-    Step, Term, Value, Zone,
+    Call, Callee, Content, Definition, Dialect, Expression, Extension, File, FileKind, FileRef,
+    Head, Limit, List, ListKind, ListRef, Name, Next, Node, Operand, Program, Rule, Size, Step,
+    Term, Value, Zone,
 };
 
 /// The column at which the successors of a node stand, if the step leaves room.
@@ -67,16 +67,8 @@ fn limit_symbol(limit: Limit) -> &'static str {
 
 fn head(name: &str, head: &Head, tag: impl Fn(usize) -> String) -> String {
     let formals = joined(head.affixes.iter().enumerate(), "", |(index, affix)| {
-        let (before, after) = match affix {
-            Affix::In => (">", ""),
-            Affix::Out => ("", ">"),
-            Affix::InOut => (">", ">"),
-            Affix::File => ("\"\"", ""),
-            Affix::Table(_) => ("", "[]"),
-            Affix::Stack(_) => ("[]", "[]"),
-        };
         let anchor = if head.anchor == Some(index) { " + @" } else { "" };
-        format!("{anchor} + {before}{}{after}", tag(index))
+        format!("{anchor} + {}", affix.around(&tag(index)))
     });
     format!("'{}' {name}{formals}", head.kind.keyword())
 }
@@ -126,6 +118,7 @@ impl<'a> Lister<'a> {
                     *tags += &format!(" : {name}");
                 }
                 Definition::Standard(_) => {}
+                Definition::LastAddress => lines.push(format!("'constant' {name} = max addr")),
                 Definition::External(symbol) => {
                     lines.push(format!("'external' 'constant' {name} = {}", quoted(symbol)));
                 }
@@ -161,6 +154,9 @@ impl<'a> Lister<'a> {
     fn list_head(&self, list: &List, name: &str) -> String {
         let opening = match (list.kind, list.size) {
             (ListKind::Table | ListKind::Arguments, _) => "'table'".into(),
+            (_, Size::Between { before, last, .. }) => {
+                format!("'stack' [{} + 1 : {}]", self.value(before), self.value(last))
+            }
             (_, Size::Filled) => "'stack' []".into(),
             (_, Size::Fixed(size, _)) => format!("'stack' [= {} =]", self.value(size)),
             (_, Size::Relative(size, _)) => format!("'stack' [{}]", self.value(size)),

@@ -10,6 +10,7 @@ pub mod ice;
 mod infix;
 pub mod link;
 mod listing;
+pub mod macros;
 pub mod primitive;
 mod program;
 pub mod roots;

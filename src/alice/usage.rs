@@ -2,7 +2,7 @@
 
 use super::{
     Callee, ConstantId, Definition, Expression, FileId, FileRef, ListId, ListRef, Operand, Program,
-    Rule, RuleId, Size, Step, Term, Value, VariableId, Zone,
+    Rule, RuleId, Step, Term, Value, VariableId, Zone,
 };
 
 /// For each item, by its id, whether it is used.
@@ -81,13 +81,11 @@ impl Search {
             Item::Constant(id) => match &program[id].definition {
                 Definition::Expression(expression) => self.expression(expression),
                 Definition::Pointer { list, .. } => self.mark(Item::List(*list)),
-                Definition::Standard(_) | Definition::External(_) => {}
+                Definition::Standard(_) | Definition::External(_) | Definition::LastAddress => {}
             },
             Item::Variable(id) => self.expression(&program[id].initial),
             Item::List(id) => {
-                if let Size::Fixed(size, _) | Size::Relative(size, _) = program[id].size {
-                    self.value(size);
-                }
+                program[id].size.values().for_each(|value| self.value(value));
                 for filler in &program[id].fillers {
                     let values = filler.content.values().iter().chain(&filler.repeat);
                     values.for_each(|&value| self.value(value));

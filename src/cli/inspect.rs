@@ -12,7 +12,6 @@ use crate::alice;
 use crate::engine::{Compilation, Recipe, status};
 use crate::jit;
 use crate::load::{Script, Settings};
-use crate::source::{Diagnostic, Span};
 
 pub fn check(options: &Check) -> Ended {
     if options.files.is_empty() {
@@ -71,7 +70,7 @@ fn alice_text(compilation: &mut Compilation, script: Script, form: Form) -> Opti
     let text = match form {
         Form::Graph => Ok(alice::graph(&program)),
         Form::Ice => alice::ice::write(&program, &compilation.sources),
-        Form::Alice => Err(Diagnostic::error(Span::NONE, "this writer is not built yet")),
+        Form::Alice => alice::macros::write(&program, &compilation.sources),
         Form::Listing | Form::Clif => Ok(alice::listing(&program)),
     };
     text.map_err(|error| compilation.diagnostics.push(error)).ok()

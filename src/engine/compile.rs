@@ -92,7 +92,7 @@ impl<'a> Compilation<'a> {
                 Err(vec![Diagnostic::error(Span::NONE, message).hint(hint)])
             }
             Some(ending) if ending == "alice" => {
-                Err(vec![Diagnostic::error(Span::NONE, "the .alice reader is not built yet")])
+                add_text(script, &mut self.sources).and_then(|file| alice::macros::read(&file))
             }
             _ => self.translate(script),
         };

@@ -247,6 +247,7 @@ impl<'a> Writer<'a> {
                 Definition::Standard(standard) => {
                     self.data.push(format!("'expression' {item} X{} .", standard.value))
                 }
+                Definition::LastAddress => unreachable!("only programs of 1974 have it"),
                 Definition::External(symbol) => {
                     self.data.push(format!("'external' {item} {} .", quoted(symbol)))
                 }
@@ -285,6 +286,7 @@ impl<'a> Writer<'a> {
             Size::Filled => (0, Value::Number(0)),
             Size::Relative(size, _) => (1, size),
             Size::Fixed(size, _) => (2, size),
+            Size::Between { .. } => unreachable!("only programs of 1974 have it"),
         };
         let code = if matches!(size, Value::Constant(_)) { code + 2 } else { code };
         self.data.push(format!("'list' {item} {code} {} .", self.amount(size)));

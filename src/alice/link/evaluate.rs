@@ -1,5 +1,7 @@
 //! The values of constants and expressions. A chain of any length is followed without recursion.
 
+use aleph_rt::Space;
+
 use super::lists::Placement;
 use crate::alice::{
     ConstantId, Definition, Dialect, Expression, Limit, ListId, Program, Term, Usage, Value, Word,
@@ -29,6 +31,7 @@ enum State {
 pub(super) struct Evaluator<'a> {
     pub program: &'a Program,
     pub used: &'a Usage,
+    pub space: Space,
     pub placements: Vec<Option<Placement>>,
     pub diagnostics: Vec<Diagnostic>,
     states: Vec<State>,
@@ -36,10 +39,11 @@ pub(super) struct Evaluator<'a> {
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn new(program: &'a Program, used: &'a Usage) -> Self {
+    pub fn new(program: &'a Program, used: &'a Usage, space: Space) -> Self {
         Self {
             program,
             used,
+            space,
             placements: vec![None; program.lists.len()],
             diagnostics: Vec::new(),
             states: vec![State::Fresh; program.constants.len()],
@@ -130,6 +134,7 @@ impl<'a> Evaluator<'a> {
             Definition::Expression(expression) => self.compute(expression, used),
             Definition::Pointer { list, filler } => Ok(self.placement(*list)?.pointer(*filler)),
             Definition::Standard(standard) => Ok(standard.value),
+            Definition::LastAddress => Ok(self.space.lists_end - 1),
             Definition::External(symbol) => {
                 let message = format!("nothing supplies the external constant `{}`", constant.name);
                 let error = Diagnostic::error(constant.name.span, message)
@@ -193,7 +198,7 @@ impl<'a> Evaluator<'a> {
 }
 
 /// An operator with one operand takes `right`. An error is a message and a label.
-fn apply(
+pub fn apply(
     dialect: Dialect,
     operator: Term,
     left: Word,

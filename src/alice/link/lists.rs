@@ -3,7 +3,6 @@
 //! Lists follow each other from the lowest address, each with a gap of one calibre after it. Sizes
 //! are added up in 64 bits and checked before any word is allocated.
 
-use aleph_rt::Space;
 use aleph_rt::layout::LOWEST_ADDRESS;
 
 use super::Addresses;
@@ -45,6 +44,8 @@ struct Claim {
     ends: Vec<u32>,
     words: u64,
     share: u64,
+    /// The first and last address, if they are not the linker's to choose.
+    range: Option<(Word, Word)>,
 }
 
 struct Planner<'a, 'b> {
@@ -57,8 +58,8 @@ struct Planner<'a, 'b> {
 }
 
 /// Places every list, or reports why that cannot be done and returns false.
-pub(super) fn place(values: &mut Evaluator, space: Space, addresses: Addresses) -> bool {
-    let program = values.program;
+pub(super) fn place(values: &mut Evaluator, addresses: Addresses) -> bool {
+    let (program, space) = (values.program, values.space);
     let mut next = LOWEST_ADDRESS as u64;
     for (index, list) in program.lists.iter().enumerate() {
         if list.kind == ListKind::Arguments {
@@ -91,8 +92,8 @@ impl Planner<'_, '_> {
         // What is not used must not take the room of what is.
         group.sort_by_key(|&list| !self.values.used.lists[list]);
         let claims: Vec<_> = group.into_iter().map(|list| self.claim(list)).collect();
-        let Some(claims) = claims.into_iter().collect() else { return false };
-        let placed = self.distribute(claims);
+        let Some(claims): Option<Vec<_>> = claims.into_iter().collect() else { return false };
+        let placed = self.are_disjoint(&claims) && self.distribute(claims);
         self.values.reconsider();
         placed
     }
@@ -102,20 +103,56 @@ impl Planner<'_, '_> {
         let list = &self.values.program.lists[index];
         let ends = self.measure(list, self.values.used.lists[index]);
         let filled = ends.as_ref().and_then(|ends| ends.last()).map_or(0, |&end| u64::from(end));
-        if !self.values.used.lists[index] {
-            return Some(Claim {
-                list: index,
-                ends: ends.unwrap_or_default(),
-                words: filled,
-                share: 0,
-            });
-        }
-        let (words, share) = match list.size {
-            Size::Filled => (filled, 0),
-            Size::Fixed(size, span) => (self.fixed_size(list, size, span, filled)?, 0),
-            Size::Relative(size, span) => (filled, self.relative_size(list, size, span)?),
+        let mut claim = Claim {
+            list: index,
+            ends: Vec::new(),
+            words: filled,
+            share: 0,
+            range: self.addresses.kept(index),
         };
-        Some(Claim { list: index, ends: ends?, words, share })
+        let used = self.values.used.lists[index];
+        match list.size {
+            Size::Between { before, last, .. } => {
+                claim.range = Some(self.given_range(list, before, last)?)
+            }
+            Size::Fixed(size, span) if used => {
+                claim.words = self.fixed_size(list, size, span, filled)?
+            }
+            Size::Relative(size, span) if used => {
+                claim.share = self.relative_size(list, size, span)?
+            }
+            _ => {}
+        }
+        claim.ends = if used { ends? } else { ends.unwrap_or_default() };
+        Some(claim)
+    }
+
+    fn given_range(&mut self, list: &List, before: Value, last: Value) -> Option<(Word, Word)> {
+        let (before, last) = (self.values.value(before).ok(), self.values.value(last).ok());
+        let within = |&(before, last): &(Word, Word)| {
+            before >= LOWEST_ADDRESS - 1 && before <= last && (last as u64) < self.end
+        };
+        let Some((before, last)) = before.zip(last).filter(within) else {
+            let message = format!("`{}` does not lie between `min addr` and `max addr`", list.name);
+            self.values.diagnostics.push(Diagnostic::error(list.name.span, message));
+            return None;
+        };
+        self.next = self.next.max(last as u64 + 1);
+        Some((before + 1, last))
+    }
+
+    fn are_disjoint(&mut self, claims: &[Claim]) -> bool {
+        let given = claims.iter().filter_map(|claim| Some((claim.range?, claim.list)));
+        let mut given: Vec<_> = given.filter(|((start, last), _)| start <= last).collect();
+        given.sort_unstable();
+        let Some(pair) = given.windows(2).find(|pair| pair[0].0.1 >= pair[1].0.0) else {
+            return true;
+        };
+        let [lower, upper] = [0, 1].map(|place| &self.values.program.lists[pair[place].1].name);
+        let error =
+            Diagnostic::error(upper.span, format!("`{upper}` shares addresses with `{lower}`"));
+        self.values.diagnostics.push(error.related(lower.span, "this list lies below it"));
+        false
     }
 
     fn measure(&mut self, list: &List, used: bool) -> Option<Vec<u32>> {
@@ -217,7 +254,7 @@ impl Planner<'_, '_> {
     fn distribute(&mut self, claims: Vec<Claim>) -> bool {
         let lists = &self.values.program.lists;
         let gap = |claim: &Claim| u64::from(lists[claim.list].shape.calibre);
-        let new = || claims.iter().filter(|claim| self.addresses.kept(claim.list).is_none());
+        let new = || claims.iter().filter(|claim| claim.range.is_none());
         let needed: u64 = new().map(|claim| claim.words + gap(claim)).sum();
         let shares: u64 = new().map(|claim| claim.share).sum();
         let free = self.end.saturating_sub(self.next);
@@ -234,11 +271,12 @@ impl Planner<'_, '_> {
             return false;
         };
         for claim in claims {
-            let (start, last) = match self.addresses.kept(claim.list) {
+            let (start, last) = match claim.range {
                 Some(range) => range,
                 None => {
                     let extra = match self.addresses {
                         _ if claim.share == 0 => 0,
+                        Addresses::Final if rest >= shares => rest / shares * claim.share,
                         Addresses::Final => rest * claim.share / shares,
                         Addresses::Open(_) => {
                             let extra = rest / OPEN_SHARE;

@@ -11,6 +11,8 @@ use aleph_rt::{FileImage, Image, ListImage, Space};
 use super::{ConstantId, File, Program, RuleId, Usage, Value, Word, Zone};
 use crate::source::Diagnostic;
 use evaluate::Evaluator;
+pub(super) use evaluate::apply;
+pub(super) use lists::{MAX_FILLED_WORDS, MAX_REPEAT};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options<'a> {
@@ -64,8 +66,8 @@ pub fn link_with(
         Entries::RootAnd(rules) => Usage::of(program, rules),
         Entries::Anywhere => Usage::everything(program),
     };
-    let mut values = Evaluator::new(program, &used);
-    let placed = lists::place(&mut values, space, options.addresses);
+    let mut values = Evaluator::new(program, &used, space);
+    let placed = lists::place(&mut values, options.addresses);
     let constants = (0..program.constants.len() as u32)
         .map(|id| values.value(Value::Constant(ConstantId(id))).unwrap_or(0))
         .collect();

@@ -9,7 +9,7 @@ use aleph_rt::layout::MAX_CALIBRE;
 
 use super::{
     Affix, Constant, Definition, Dialect, Expression, File, FileKind, Head, List, ListId, ListKind,
-    Name, Program, Shape, Size, Term, Value, Zone,
+    Name, Program, Shape, Term, Value, Zone,
 };
 use crate::source::{Diagnostic, Span};
 
@@ -85,7 +85,7 @@ fn check_constant(program: &Program, constant: &Constant) -> Verdict {
                 list.name
             );
         }
-        Definition::Standard(_) | Definition::External(_) => {}
+        Definition::Standard(_) | Definition::External(_) | Definition::LastAddress => {}
     }
     Ok(())
 }
@@ -131,7 +131,7 @@ fn check_shape(Shape { calibre, standard_selector }: Shape) -> Verdict {
 /// `arguments` counts the lists of arguments up to this one.
 fn check_list(program: &Program, list: &List, arguments: usize) -> Verdict {
     check_shape(list.shape)?;
-    if let Size::Fixed(size, _) | Size::Relative(size, _) = list.size {
+    for size in list.size.values() {
         require!(list.kind == ListKind::Stack, "only a stack can have a size");
         check_value(program, size)?;
     }
