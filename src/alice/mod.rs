@@ -14,6 +14,8 @@ pub mod macros;
 pub mod primitive;
 mod program;
 pub mod roots;
+#[cfg(test)]
+mod tests;
 mod text;
 mod usage;
 mod verify;

@@ -1,5 +1,6 @@
 //! All integration tests, in one executable so that they are linked once.
 
+mod alice;
 mod cases;
 mod docs;
 mod support;

@@ -29,10 +29,12 @@ pub fn write(program: &Program, sources: &Sources) -> Result<String, Diagnostic>
             .hint("`aleph emit alice` writes the form for this dialect");
         return Err(error);
     }
-    if let Some(&span) = program.foreign_matter.first() {
-        return Err(Diagnostic::error(span, "front and back matter cannot be written out"));
-    }
     let usage = Usage::of(program, &[]);
+    // Only the places of such C code are known, so it is left out as long as nothing needs it.
+    if let (Some(&span), true) = (program.foreign_matter.first(), usage.externals.contains(&true)) {
+        let message = "the front and back matter of external rules cannot be written out";
+        return Err(Diagnostic::error(span, message).hint("link the C code from a file of its own"));
+    }
     let mut writer = Writer::new(program, sources, &usage);
     writer.data(&usage)?;
     for (index, rule) in used(&program.rules, &usage.rules) {

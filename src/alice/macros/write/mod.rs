@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use crate::alice::link::{Linked, link};
 use crate::alice::text::quoted;
 use crate::alice::usage::used;
-use crate::alice::{Definition, Dialect, Dump, Program, Size, Usage};
+use crate::alice::{Constant, Definition, Dialect, Dump, Expression, Program, Size, Term, Usage, Value};
 use crate::source::{Diagnostic, Sources, Span};
 use values::{Location, Values};
 
@@ -33,16 +33,7 @@ pub fn write(program: &Program, sources: &Sources) -> Result<String, Diagnostic>
             .note("it has no repeat blocks, and its standard externals are those of 1974")
             .hint("`aleph emit ice` writes the form for this dialect"));
     }
-    let usage = Usage::of(program, &[]);
-    let mut constants = used(&program.constants, &usage.constants).map(|(_, constant)| constant);
-    if let Some(constant) =
-        constants.find(|constant| matches!(constant.definition, Definition::External(_)))
-    {
-        return Err(*inexpressible(
-            constant.name.span,
-            &format!("the external constant `{}`", constant.name),
-        ));
-    }
+    let program = &without_external_constants(program).map_err(|error| *error)?;
     // Values can be put in an order only if the program links.
     match link(program, aleph_rt::Space::default()) {
         (Some(linked), _) => {
@@ -52,6 +43,19 @@ pub fn write(program: &Program, sources: &Sources) -> Result<String, Diagnostic>
             Err(diagnostics.into_iter().find(Diagnostic::is_error).expect("linking failed"))
         }
     }
+}
+
+/// An external constant whose string is a number has that value on every host.
+fn without_external_constants(program: &Program) -> Written<Program> {
+    let (mut program, usage) = (program.clone(), Usage::of(program, &[]));
+    for (Constant { name, definition }, is_used) in program.constants.iter_mut().zip(usage.constants) {
+        if let (Definition::External(symbol), true) = (&definition, is_used) {
+            let refusal = |_| inexpressible(name.span, &format!("the external constant `{name}`"));
+            let terms = vec![Term::Value(Value::Number(symbol.parse().map_err(refusal)?))];
+            *definition = Definition::Expression(Expression { terms, span: name.span });
+        }
+    }
+    Ok(program)
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
