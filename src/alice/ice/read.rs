@@ -85,7 +85,7 @@ fn read_bodies(units: &mut [Unit], main: usize, program: &mut Program) -> Read<(
     for unit in units.iter_mut() {
         rules::section(unit, program)?;
         unit.check_defined()?;
-        roots.push(unit.root()?);
+        roots.push(unit.root(program)?);
     }
     let modules = providers_first(units, main).into_iter().filter_map(|unit| {
         Some(ModuleRoot { module: units[unit].header.module.clone()?, rule: roots[unit] })
@@ -353,16 +353,19 @@ impl<'a> Unit<'a> {
         }
     }
 
-    fn root(&self) -> Read<RuleId> {
+    fn root(&self, program: &Program) -> Read<RuleId> {
         let mut roots =
             self.items.iter().zip(&self.meanings).filter(|(item, _)| &*item.name.tag == ROOT);
-        match (roots.next(), roots.next()) {
-            (Some((item, &Meaning::Rule(Callee::Rule(root)))), None)
-                if !item.has(flag::IMPORTED) =>
-            {
-                Ok(root)
-            }
-            _ => Err(malformed(self.header.span, format!("a unit must define one rule `{ROOT}`"))),
+        let (Some((item, &Meaning::Rule(Callee::Rule(root)))), None) = (roots.next(), roots.next())
+        else {
+            return Err(malformed(
+                self.header.span,
+                format!("a unit must define one rule `{ROOT}`"),
+            ));
+        };
+        if item.has(flag::IMPORTED) || !program[root].head.affixes.is_empty() {
+            return Err(malformed(item.name.span, "a root cannot be imported or have affixes"));
         }
+        Ok(root)
     }
 }

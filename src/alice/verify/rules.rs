@@ -45,7 +45,7 @@ impl Verifier<'_> {
                 require!(kind != RuleKind::Exit, "it returns, but is an exit rule");
             }
             Next::Fail => {
-                require!(kind.can_fail(), "it fails, which no {} rule may", kind.keyword());
+                require!(kind.can_fail(), "it fails, but its type is `{}`", kind.keyword());
             }
             Next::Never => {}
         }
@@ -217,7 +217,10 @@ impl Verifier<'_> {
         require!((1..=MAX_CALIBRE).contains(&width), "an extension adds {width} words");
         if let (true, ListRef::Global(stack)) = (extension.grows_first, extension.stack) {
             let calibre = self.program[stack].shape.calibre;
-            require!(width == calibre, "{width} words are added to a stack of calibre {calibre}");
+            require!(
+                width == calibre,
+                "a block of {width} is added to a stack of calibre {calibre}"
+            );
         }
         let mut offsets = Vec::new();
         for (source, targets) in &extension.fields {

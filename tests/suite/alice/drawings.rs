@@ -33,7 +33,13 @@ fn a_graph_groups_the_rules_of_a_module() {
 #[test]
 fn names_stay_text_in_a_graph() {
     let folder = samples();
-    folder.write("main.alice", sample("gates.alice").replace("\"show\"", "\"\"\"]; a -> b \\N &lt;\t\\\""));
+    folder.write(
+        "main.alice",
+        sample("gates.alice").replace("\"show\"", "\"\"\"]; a -> b \\N &lt;\t\\\""),
+    );
     let graph = folder.aleph(&["emit", "graph", "main.alice"]).quiet_output();
-    assert!(graph.contains("[label=\"\\\"]; a -> b \\\\N &amp;lt;\u{fffd}\\\\\", shape"), "{graph}");
+    assert!(
+        graph.contains("[label=\"\\\"]; a -> b \\\\N &amp;lt;\u{fffd}\\\\\", shape"),
+        "{graph}"
+    );
 }

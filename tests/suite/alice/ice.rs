@@ -17,7 +17,8 @@ fn the_stored_units_run_in_either_order() {
 #[test]
 fn units_are_written_as_one() {
     let folder = samples();
-    let written = folder.aleph(&["emit", "--link", "counter.ice", "ice", "main.ice"]).quiet_output();
+    let written =
+        folder.aleph(&["emit", "--link", "counter.ice", "ice", "main.ice"]).quiet_output();
     folder.write("whole.ice", &written);
     assert_eq!(folder.aleph(&["whole.ice"]).quiet_output(), OUTPUT);
     assert_snapshot!(written);
@@ -45,7 +46,10 @@ fn a_fault_points_into_the_unit() {
 #[test]
 fn claimed_sizes_allocate_nothing() {
     let folder = samples();
-    folder.write("main.ice", sample("main.ice").replace("'rule' I2 1 1 7", "'rule' I2 1 4294967295 7"));
+    folder.write(
+        "main.ice",
+        sample("main.ice").replace("'rule' I2 1 1 7", "'rule' I2 1 4294967295 7"),
+    );
     assert_eq!(folder.aleph(&RUN).quiet_output(), OUTPUT);
 }
 
@@ -70,95 +74,111 @@ fn changed_numbers_never_crash_a_run() {
 
 #[test]
 fn faults_in_tokens_and_items() {
-    assert_snapshot!(rejections("main.ice", &RUN, &[
-        ("'main'", "'list'"),
-        ("'main'", "'main"),
-        ("\"sample\"", "\"sample"),
-        (" 32\n", " 64\n"),
-        ("X100", "X99999999999"),
-        ("X100", "Xa"),
-        ("X100", "%"),
-        ("T\"counter\"", "T7"),
-        ("I1 8", "I0 8"),
-        ("I1 8", "I2 8"),
-        ("I1 8", "I1 -8"),
-        ("<constant>", "<thing>"),
-        ("I16 256", "I16 1792"),
-        ("10 1 <formal in>", "10 2000000000 <formal in>"),
-        ("10 1 <formal in>", "10 1 <formal shift>"),
-        ("I18 0", "I18 16"),
-        ("\"\" \"@root\"", "\"\" \"root\""),
-    ]));
+    assert_snapshot!(rejections(
+        "main.ice",
+        &RUN,
+        &[
+            ("'main'", "'list'"),
+            ("'main'", "'main"),
+            ("\"sample\"", "\"sample"),
+            (" 32\n", " 64\n"),
+            ("X100", "X99999999999"),
+            ("X100", "Xa"),
+            ("X100", "%"),
+            ("T\"counter\"", "T7"),
+            ("I1 8", "I0 8"),
+            ("I1 8", "I2 8"),
+            ("I1 8", "I1 -8"),
+            ("<constant>", "<thing>"),
+            ("I16 256", "I16 1792"),
+            ("10 1 <formal in>", "10 2000000000 <formal in>"),
+            ("10 1 <formal in>", "10 1 <formal shift>"),
+            ("I18 0", "I18 16"),
+            ("\"\" \"@root\"", "\"\" \"root\""),
+        ]
+    ));
 }
 
 #[test]
 fn faults_in_data_and_rules() {
-    assert_snapshot!(rejections("main.ice", &RUN, &[
-        ("'list' I8", "'node' I8"),
-        ("'list' I8", "'list' I99"),
-        ("'list' I8", "'list' I7"),
-        ("'list' I8", "'list' I1"),
-        ("I8 4 I7", "I8 2 I7"),
-        ("'expression' I18", "'expression' I7"),
-        ("'expression' I18 ~X0 .", ""),
-        ("~X0", "(X0"),
-        ("~X0", "X0)"),
-        ("I4 2 I1 I5", "I4 4 I1 I5"),
-        ("I4 2 I1 I5", "I4 2 I1 I9"),
-        ("I10 0 0 3", "I10 0 0 2000000000"),
-        ("X0 @1 F1", "X0 @2 F1"),
-        ("F1 F3 F1", "F1 F4 F1"),
-        ("I6 L2", "I6 L3"),
-        ("L1 'to' 2", "L1"),
-        ("L1 'to' 2", "L1 'to' 0"),
-        (">-1 >N2", ">-3 >N2"),
-        ("10 I8 >N2", "10 >N2"),
-        ("X0 >0 >0 , .\n", "X0 >0"),
-    ]));
+    assert_snapshot!(rejections(
+        "main.ice",
+        &RUN,
+        &[
+            ("'list' I8", "'node' I8"),
+            ("'list' I8", "'list' I99"),
+            ("'list' I8", "'list' I7"),
+            ("'list' I8", "'list' I1"),
+            ("I8 4 I7", "I8 2 I7"),
+            ("'expression' I18", "'expression' I7"),
+            ("'expression' I18 ~X0 .", ""),
+            ("~X0", "(X0"),
+            ("~X0", "X0)"),
+            ("I4 2 I1 I5", "I4 4 I1 I5"),
+            ("I4 2 I1 I5", "I4 2 I1 I9"),
+            ("I10 0 0 3", "I10 0 0 2000000000"),
+            ("X0 @1 F1", "X0 @2 F1"),
+            ("F1 F3 F1", "F1 F4 F1"),
+            ("I6 L2", "I6 L3"),
+            ("L1 'to' 2", "L1"),
+            ("L1 'to' 2", "L1 'to' 0"),
+            (">-1 >N2", ">-3 >N2"),
+            ("10 I8 >N2", "10 >N2"),
+            ("X0 >0 >0 , .\n", "X0 >0"),
+        ]
+    ));
 }
 
 #[test]
 fn faults_that_the_verifier_finds() {
-    assert_snapshot!(rejections("main.ice", &RUN, &[
-        ("6 2 -1", "6 70000 -1"),
-        ("6 2 -1", "6 2 3"),
-        ("<stack> I8", "<table> I8"),
-        ("I1 I5 .", "I1 I5 [I8] ."),
-        ("I2 256 2 0", "I2 256 2 1 <formal in>"),
-        ("10 1 <formal in>", "10 2 <formal in> <formal anchor>"),
-        ("I16 256", "I16 1024"),
-        (">-1 >N2", ">-1 >N9"),
-        (">-1 >N2", ">-2 >N2"),
-        (">-1 >N2", ">0 >N2"),
-        (">-1 >N2", ">-1 >0"),
-        ("I8 >N2", "I8 >0"),
-        (" 'area' 10 I8 >N2 'area' 10 :X-1; X5 >N3 'area' 10 : >N4", ""),
-        ("F1 F3 F1", "F1 F3"),
-        ("F1 F3 F1", "F1 F3 X1"),
-        ("F1 F3 F1", "F1 F3 F3"),
-        ("F1 F3 F1", "F1 F3 [I1 F1]1"),
-        ("F1 F3 F1", "F1 I8 F1"),
-        ("F1 F3 F1", "F1 F3 F1 F2"),
-        ("I11 1 0 0 F2", "I11 1 0 0"),
-        ("X0 @1 F1", "X0"),
-        ("X0 @1 F1", "X0 @0 @"),
-        ("@3 [I8 'upb'I8]2 [I8 'upb'I8]1 [I8 I9]2", "@0 @"),
-        ("I4 X112", "I8 X112"),
-        ("I4 I1 @2", "I4 X1 @2"),
-        ("[I8 I9]2", "[I8 I9]70000"),
-        ("N3 I8 2", "N3 I1 2"),
-        ("N3 I8 2", "N3 I8 2000000000"),
-        ("I7 'to' 1", "I7 'to' 2"),
-    ]));
+    assert_snapshot!(rejections(
+        "main.ice",
+        &RUN,
+        &[
+            ("6 2 -1", "6 70000 -1"),
+            ("6 2 -1", "6 2 3"),
+            ("<stack> I8", "<table> I8"),
+            ("I1 I5 .", "I1 I5 [I8] ."),
+            ("I2 256 2 0", "I2 256 2 1 <formal in>"),
+            ("10 1 <formal in>", "10 2 <formal in> <formal anchor>"),
+            ("I16 256", "I16 1024"),
+            (">-1 >N2", ">-1 >N9"),
+            (">-1 >N2", ">-2 >N2"),
+            (">-1 >N2", ">0 >N2"),
+            (">-1 >N2", ">-1 >0"),
+            ("I8 >N2", "I8 >0"),
+            (" 'area' 10 I8 >N2 'area' 10 :X-1; X5 >N3 'area' 10 : >N4", ""),
+            ("F1 F3 F1", "F1 F3"),
+            ("F1 F3 F1", "F1 F3 X1"),
+            ("F1 F3 F1", "F1 F3 F3"),
+            ("F1 F3 F1", "F1 F3 [I1 F1]1"),
+            ("F1 F3 F1", "F1 I8 F1"),
+            ("F1 F3 F1", "F1 F3 F1 F2"),
+            ("I11 1 0 0 F2", "I11 1 0 0"),
+            ("X0 @1 F1", "X0"),
+            ("X0 @1 F1", "X0 @0 @"),
+            ("@3 [I8 'upb'I8]2 [I8 'upb'I8]1 [I8 I9]2", "@0 @"),
+            ("I4 X112", "I8 X112"),
+            ("I4 I1 @2", "I4 X1 @2"),
+            ("[I8 I9]2", "[I8 I9]70000"),
+            ("N3 I8 2", "N3 I1 2"),
+            ("N3 I8 2", "N3 I8 2000000000"),
+            ("I7 'to' 1", "I7 'to' 2"),
+        ]
+    ));
 }
 
 #[test]
 fn faults_between_units() {
-    let mut said = rejections("main.ice", &RUN, &[
-        ("\"counter\" \"next\"", "\"counter\" \"nest\""),
-        ("9 1 <formal out>", "9 1 <formal in>"),
-        ("I17 264", "I17 776"),
-    ]);
+    let mut said = rejections(
+        "main.ice",
+        &RUN,
+        &[
+            ("\"counter\" \"next\"", "\"counter\" \"nest\""),
+            ("9 1 <formal out>", "9 1 <formal in>"),
+            ("I17 264", "I17 776"),
+        ],
+    );
     let folder = samples();
     folder.write("copy.ice", sample("counter.ice"));
     folder.write("second.ice", sample("main.ice"));
@@ -183,7 +203,10 @@ fn matter_that_an_external_needs_is_refused() {
 
 #[test]
 fn a_title_and_a_file_name_stay_strings() {
-    let folder = Folder::with(&[("a\"b\n.ale", "'pragmat' title = \"\"\" 64 .\".\n'root' printf + \"\"\"$\".")]);
+    let folder = Folder::with(&[(
+        "a\"b\n.ale",
+        "'pragmat' title = \"\"\" 64 .\".\n'root' printf + \"\"\"$\".",
+    )]);
     folder.write("main.ice", folder.aleph(&["emit", "ice", "a\"b\n.ale"]).quiet_output());
     assert_eq!(folder.aleph(&["main.ice"]).quiet_output(), "\"$");
 }

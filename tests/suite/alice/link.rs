@@ -10,7 +10,9 @@ fn check(sources: &[&str]) -> String {
 }
 
 fn check_1974(sources: &[&str]) -> String {
-    let said = sources.iter().map(|source| session(&["check", "--dialect", "1974"], &format!("{source}\n'end'")));
+    let said = sources
+        .iter()
+        .map(|source| session(&["check", "--dialect", "1974"], &format!("{source}\n'end'")));
     said.collect::<Vec<_>>().join("\n")
 }
 
@@ -26,7 +28,10 @@ fn faults_in_constants() {
 #[test]
 fn faults_in_lists() {
     let block = format!("({})", "0,".repeat(999) + "0");
-    let huge = format!("'table' t[] = (\n{}).\n'root' print int + >>t.", vec![format!("{block} * 1000"); 68].join(",\n"));
+    let huge = format!(
+        "'table' t[] = (\n{}).\n'root' print int + >>t.",
+        vec![format!("{block} * 1000"); 68].join(",\n")
+    );
     assert!(run(&huge).stderr.contains("the fillings of `t` are too long"));
     assert_snapshot!(check(&[
         "'table' t[] = (1).\n'constant' n = >t - <t + 1.\n'stack' [n] s[] = (0 * n).\n'root' scratch + s.",
@@ -75,13 +80,20 @@ fn the_greatest_repeat_count_is_accepted() {
 
 #[test]
 fn a_long_chain_of_constants_needs_no_stack() {
-    let chain: String = (0..30_000).map(|n| format!("'constant' c{n} = c{} + 1.\n", n + 1)).collect();
-    assert_eq!(run(&format!("{chain}'constant' c30000 = 0.\n'root' printf + \"%d\" + c0.")).quiet_output(), "30000");
+    let chain: String =
+        (0..30_000).map(|n| format!("'constant' c{n} = c{} + 1.\n", n + 1)).collect();
+    assert_eq!(
+        run(&format!("{chain}'constant' c30000 = 0.\n'root' printf + \"%d\" + c0.")).quiet_output(),
+        "30000"
+    );
 }
 
 #[test]
 fn a_dead_class_is_found_among_ten_thousand() {
     let classes: String = (0..10_000).map(|n| format!("[{}], +;\n", n * 7 % 10_000)).collect();
     let ran = run(&format!("'variable' n = 0.\n'root' = n = {classes}[0 : 9999], +;\nputc + 1."));
-    assert!(ran.stderr.contains("can never be chosen") && ran.stderr.contains("main.ale:10002:"), "{ran}");
+    assert!(
+        ran.stderr.contains("can never be chosen") && ran.stderr.contains("main.ale:10002:"),
+        "{ran}"
+    );
 }

@@ -85,86 +85,104 @@ fn what_the_form_cannot_express_is_named() {
 
 #[test]
 fn faults_in_lines_and_values() {
-    assert_snapshot!(rejections("lists.alice", &["lists.alice"], &[
-        ("lst 10", "1st 10"),
-        ("int 1,1", "int 1"),
-        ("int 1,1", "int 1,-1"),
-        ("int 1,1", "int 1,2147483648"),
-        ("int 1,1", "int 1,99999999999"),
-        ("chd 23,a", "chd 23,ab"),
-        ("str \"ten\"", "str \"ten"),
-        ("int 7,4", "int 1,4"),
-        ("add 2,50,1", "add 2,50,3"),
-        ("mcn 21,nln", "mcn 21,tab"),
-        ("dvd 29,28,11", "mul 29,12,12"),
-        ("dvd 29,28,11", "dvd 29,28,26"),
-        ("int 26,0", "etl 26,\"codes\""),
-        ("eva\n", ""),
-        ("2,2,0,0", "2,2,0,8"),
-        ("60,0,1", "60,5,1"),
-        ("\"lists\"\nsts 2,3,60,0,1,2,2,0,0\nerl", "\"lists\"\nsts 2,3,61,0,1,2,2,0,0\nerl"),
-        ("end \"lists\"", "end \"other\""),
-        ("end \"lists\"", "end \"lists\"\neva"),
-        ("end \"lists\"", ""),
-    ]));
+    assert_snapshot!(rejections(
+        "lists.alice",
+        &["lists.alice"],
+        &[
+            ("lst 10", "1st 10"),
+            ("int 1,1", "int 1"),
+            ("int 1,1", "int 1,-1"),
+            ("int 1,1", "int 1,2147483648"),
+            ("int 1,1", "int 1,99999999999"),
+            ("chd 23,a", "chd 23,ab"),
+            ("str \"ten\"", "str \"ten"),
+            ("int 7,4", "int 1,4"),
+            ("add 2,50,1", "add 2,50,3"),
+            ("mcn 21,nln", "mcn 21,tab"),
+            ("dvd 29,28,11", "mul 29,12,12"),
+            ("dvd 29,28,11", "dvd 29,28,26"),
+            ("int 26,0", "etl 26,\"codes\""),
+            ("eva\n", ""),
+            ("2,2,0,0", "2,2,0,8"),
+            ("60,0,1", "60,5,1"),
+            ("\"lists\"\nsts 2,3,60,0,1,2,2,0,0\nerl", "\"lists\"\nsts 2,3,61,0,1,2,2,0,0\nerl"),
+            ("end \"lists\"", "end \"other\""),
+            ("end \"lists\"", "end \"lists\"\neva"),
+            ("end \"lists\"", ""),
+        ]
+    ));
 }
 
 #[test]
 fn faults_in_data() {
-    assert_snapshot!(rejections("lists.alice", &["lists.alice"], &[
-        ("css 1,4", "css 0,4"),
-        ("css 2,6", "css 1,6"),
-        ("css 2,6", "eva"),
-        ("els 10,0,20", "els 10,0,7"),
-        ("lst 12,2,14\nels 12,2,14", "lst 11,2,14\nels 11,2,14"),
-        ("lst 12,2,14\nels 12,2,14", "lst 15,2,14\nels 15,2,14"),
-        ("lst 12,2,14\nels 12,2,14", "lst 12,2,7\nels 12,2,7"),
-        ("ldm 13,3", "ldm 13,4"),
-        ("ldm 10,0,50,6,2", "ldm 10,0,50,6,50"),
-        ("str \"ten\"", "str \"eleven\""),
-        ("1,11,\"words\"", "1,20,\"words\""),
-        ("1,11,\"words\"", "1,77,\"words\""),
-        ("bfa 20,4", "bfa 20,8"),
-        ("15,12,18,15,17,0", "8,12,16,8,1,0"),
-        ("15,12,18,15,17,0", "26,12,1,26,1,0"),
-        ("ldm 13,3,15,12,18,15", "lst 13,3,19\nflw 19\nels 13,3,19\nldm 13,3,15,12,18,12"),
-        ("ldm 13,3,15,12,18,15", "lst 13,3,26\nitf 1\nels 13,3,26\nldm 13,3,8,8,16,16,1,0,\"x\"\nxxx "),
-    ]));
+    assert_snapshot!(rejections(
+        "lists.alice",
+        &["lists.alice"],
+        &[
+            ("css 1,4", "css 0,4"),
+            ("css 2,6", "css 1,6"),
+            ("css 2,6", "eva"),
+            ("els 10,0,20", "els 10,0,7"),
+            ("lst 12,2,14\nels 12,2,14", "lst 11,2,14\nels 11,2,14"),
+            ("lst 12,2,14\nels 12,2,14", "lst 15,2,14\nels 15,2,14"),
+            ("lst 12,2,14\nels 12,2,14", "lst 12,2,7\nels 12,2,7"),
+            ("ldm 13,3", "ldm 13,4"),
+            ("ldm 10,0,50,6,2", "ldm 10,0,50,6,50"),
+            ("str \"ten\"", "str \"eleven\""),
+            ("1,11,\"words\"", "1,20,\"words\""),
+            ("1,11,\"words\"", "1,77,\"words\""),
+            ("bfa 20,4", "bfa 20,8"),
+            ("15,12,18,15,17,0", "8,12,16,8,1,0"),
+            ("15,12,18,15,17,0", "26,12,1,26,1,0"),
+            ("ldm 13,3,15,12,18,15", "lst 13,3,19\nflw 19\nels 13,3,19\nldm 13,3,15,12,18,12"),
+            (
+                "ldm 13,3,15,12,18,15",
+                "lst 13,3,26\nitf 1\nels 13,3,26\nldm 13,3,8,8,16,16,1,0,\"x\"\nxxx "
+            ),
+        ]
+    ));
 }
 
 #[test]
 fn faults_in_rules() {
-    assert_snapshot!(rejections("gates.alice", &["gates.alice"], &[
-        ("erl 32,tms", "erl 32,abc"),
-        ("rli 100,1", "rli 100,2"),
-        ("rut \"gates\"", "rut \"gates\"\nrut \"gates\""),
-        ("cig 2,3", "cig 2,4"),
-        ("cig 2,3", "cig 2,1"),
-        ("sti 101,1", "sti 101,0"),
-        ("ogt 2", "ogt 3"),
-        ("unr 3,1,tru", "unr 3,1,fls"),
-        ("lab 122", "lab 121"),
-        ("lab 103", "eva"),
-        ("lnk 101", "lnk 121"),
-        ("csb 104,fls", "csb 104,nil"),
-        ("esi 31,dec", "esi 31,inc"),
-        ("lvc 2,2", "lvc 2,3"),
-        ("cvr 2,2", "cvr 3,2"),
-        ("cvr 2,3", "cvr 2,2"),
-        ("lvs 4", "lvs 5"),
-        ("sws 4", "frw"),
-        ("swi 1\n", "lvi 1\n"),
-        ("lvl 2", "lvl 3"),
-        ("lag 20\nlvl 2", "lag 21\nlvl 2"),
-        ("lag 20\nlvl 2", "las 1\nlvl 2"),
-        ("lag 20\nlvl 2", "lag 10\nlvl 2"),
-        ("tsf 3,1", "tsf 3,0"),
-        ("ldw 2,2\nsws 2\nfrw\n", ""),
-        ("ldw 1,3\nsws 3", "ldw 2,2\nsws 3"),
-        ("cll 120,0,0\nigt 0\ntsf 0,0\nscl 120", "cll 120,1,0\nigt 0\ntsf 0,0\nfcl 120,0"),
-        ("efi 33,mor,122\nlvv 11\ncvr 1,1\nlvv 10\ncvr 2,2\nefc 33,mor,122", "esi 33,mor\nesc 33,mor"),
-        ("lag 21\ncar 1,1", "lag 20\ncar 1,1"),
-        ("exc 1,1", "exc 3,1"),
-        ("exc 1,1\n", ""),
-    ]));
+    assert_snapshot!(rejections(
+        "gates.alice",
+        &["gates.alice"],
+        &[
+            ("erl 32,tms", "erl 32,abc"),
+            ("rli 100,1", "rli 100,2"),
+            ("rut \"gates\"", "rut \"gates\"\nrut \"gates\""),
+            ("cig 2,3", "cig 2,4"),
+            ("cig 2,3", "cig 2,1"),
+            ("sti 101,1", "sti 101,0"),
+            ("ogt 2", "ogt 3"),
+            ("unr 3,1,tru", "unr 3,1,fls"),
+            ("lab 122", "lab 121"),
+            ("lab 103", "eva"),
+            ("lnk 101", "lnk 121"),
+            ("csb 104,fls", "csb 104,nil"),
+            ("esi 31,dec", "esi 31,inc"),
+            ("lvc 2,2", "lvc 2,3"),
+            ("cvr 2,2", "cvr 3,2"),
+            ("cvr 2,3", "cvr 2,2"),
+            ("lvs 4", "lvs 5"),
+            ("sws 4", "frw"),
+            ("swi 1\n", "lvi 1\n"),
+            ("lvl 2", "lvl 3"),
+            ("lag 20\nlvl 2", "lag 21\nlvl 2"),
+            ("lag 20\nlvl 2", "las 1\nlvl 2"),
+            ("lag 20\nlvl 2", "lag 10\nlvl 2"),
+            ("tsf 3,1", "tsf 3,0"),
+            ("ldw 2,2\nsws 2\nfrw\n", ""),
+            ("ldw 1,3\nsws 3", "ldw 2,2\nsws 3"),
+            ("cll 120,0,0\nigt 0\ntsf 0,0\nscl 120", "cll 120,1,0\nigt 0\ntsf 0,0\nfcl 120,0"),
+            (
+                "efi 33,mor,122\nlvv 11\ncvr 1,1\nlvv 10\ncvr 2,2\nefc 33,mor,122",
+                "esi 33,mor\nesc 33,mor"
+            ),
+            ("lag 21\ncar 1,1", "lag 20\ncar 1,1"),
+            ("exc 1,1", "exc 3,1"),
+            ("exc 1,1\n", ""),
+        ]
+    ));
 }

@@ -17,7 +17,9 @@ fn sources(folder: &Path, found: &mut Vec<PathBuf>) {
 /// The words of all the directives with this name, if there is any.
 fn directive(source: &str, name: &str) -> Option<Vec<String>> {
     let comments = source.lines().flat_map(|line| line.split('$').skip(1));
-    let texts = comments.filter_map(|comment| comment.trim_start().strip_prefix("test:")?.trim_start().strip_prefix(name));
+    let texts = comments.filter_map(|comment| {
+        comment.trim_start().strip_prefix("test:")?.trim_start().strip_prefix(name)
+    });
     let words = texts.map(|text| shlex::split(&text.replace('#', "\\#")).unwrap_or_default());
     words.reduce(|all, more| [all, more].concat())
 }
@@ -32,11 +34,16 @@ fn travel(case: &Path) -> Option<&'static str> {
         return None;
     }
     let [flags, args] = ["flags", "args"].map(|name| directive(&source, name).unwrap_or_default());
-    let [flags, args] = [&flags, &args].map(|words| words.iter().map(String::as_str).collect::<Vec<_>>());
+    let [flags, args] =
+        [&flags, &args].map(|words| words.iter().map(String::as_str).collect::<Vec<_>>());
 
     let (work, store) = (Folder::with(&[]), Folder::with(&[]));
-    let emit = |form| (form, work.aleph(&[&["emit"], &flags[..], &[form, case.to_str().unwrap()]].concat()));
-    let (form, written) = Some(emit("ice")).filter(|(_, ran)| !ran.stderr.contains("of 1974")).unwrap_or_else(|| emit("alice"));
+    let emit = |form| {
+        (form, work.aleph(&[&["emit"], &flags[..], &[form, case.to_str().unwrap()]].concat()))
+    };
+    let (form, written) = Some(emit("ice"))
+        .filter(|(_, ran)| !ran.stderr.contains("of 1974"))
+        .unwrap_or_else(|| emit("alice"));
     if written.status != 0 {
         assert_eq!(written.status, status, "{}\n{written}", case.display());
         return None;
@@ -45,7 +52,11 @@ fn travel(case: &Path) -> Option<&'static str> {
     store.write(&file, written.bytes);
     let command = [&flags[..], &[file.to_str().unwrap()], &args[..]].concat();
     let ran = work.aleph_reading(&command, beside("in").unwrap_or_default());
-    assert!((ran.status, &ran.bytes) == (status, &beside("out").unwrap_or_default()), "{}\n{ran}", case.display());
+    assert!(
+        (ran.status, &ran.bytes) == (status, &beside("out").unwrap_or_default()),
+        "{}\n{ran}",
+        case.display()
+    );
     Some(form)
 }
 

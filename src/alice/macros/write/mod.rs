@@ -10,7 +10,9 @@ use rustc_hash::FxHashMap;
 use crate::alice::link::{Linked, link};
 use crate::alice::text::quoted;
 use crate::alice::usage::used;
-use crate::alice::{Constant, Definition, Dialect, Dump, Expression, Program, Size, Term, Usage, Value};
+use crate::alice::{
+    Constant, Definition, Dialect, Dump, Expression, Program, Size, Term, Usage, Value,
+};
 use crate::source::{Diagnostic, Sources, Span};
 use values::{Location, Values};
 
@@ -48,7 +50,9 @@ pub fn write(program: &Program, sources: &Sources) -> Result<String, Diagnostic>
 /// An external constant whose string is a number has that value on every host.
 fn without_external_constants(program: &Program) -> Written<Program> {
     let (mut program, usage) = (program.clone(), Usage::of(program, &[]));
-    for (Constant { name, definition }, is_used) in program.constants.iter_mut().zip(usage.constants) {
+    for (Constant { name, definition }, is_used) in
+        program.constants.iter_mut().zip(usage.constants)
+    {
         if let (Definition::External(symbol), true) = (&definition, is_used) {
             let refusal = |_| inexpressible(name.span, &format!("the external constant `{name}`"));
             let terms = vec![Term::Value(Value::Number(symbol.parse().map_err(refusal)?))];
