@@ -44,6 +44,8 @@ pub struct Channel {
     position: usize,
     end: usize,
     pub writing: bool,
+    /// The system puts every write at the end, so there is no other position.
+    pub appending: bool,
     /// The place in the file of the start of the buffer.
     offset: u64,
     /// The place of the first item: after a byte order mark, or where a standard stream stood.
@@ -69,6 +71,7 @@ impl Channel {
             position: 0,
             end: 0,
             writing,
+            appending: false,
             offset: 0,
             origin: 0,
             seekable: false,
@@ -147,7 +150,9 @@ impl Channel {
 
     pub fn seek(&mut self, target: u64, watch: &Watch) -> Result<(), Failure> {
         self.ended = false;
-        if self.writing {
+        if self.appending {
+            return Ok(());
+        } else if self.writing {
             self.flush(watch)?;
         } else if (self.offset..=self.offset + self.end as u64).contains(&target) {
             self.position = (target - self.offset) as usize;

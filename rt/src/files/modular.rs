@@ -113,7 +113,9 @@ impl Files {
             Kind::Regular if mode == Mode::Append => drop(descriptor.seek(SeekFrom::End(0))?),
             _ => {}
         }
-        self.attach(file, descriptor, writing)
+        self.attach(file, descriptor, writing)?;
+        self.opened(file)?.channel.appending = mode == Mode::Append;
+        Ok(())
     }
 
     fn attach(

@@ -79,7 +79,9 @@ fn positions_are_byte_offsets_beyond_the_buffer_too() {
     run.print(0, "ok");
     run.act(file::close_file, &[0]);
     assert!(run.open(0, 'a', &path));
-    assert_eq!(run.get(file::get_file_pos, &[0]), Some(100_000));
+    run.act(file::set_file_pos, &[0, 0]);
+    run.print(0, "!");
+    assert_eq!(run.get(file::get_file_pos, &[0]), Some(100_001));
     run.act(file::close_file, &[0]);
     assert!(run.open(0, 'r', &path));
     for (position, expected) in
