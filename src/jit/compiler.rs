@@ -7,13 +7,13 @@ use std::time::{Duration, Instant};
 use aleph_rt::Fault;
 use aleph_rt::layout::Layout;
 use cranelift_codegen::control::ControlPlane;
-use cranelift_codegen::isa::OwnedTargetIsa;
-use cranelift_codegen::{Context, ir};
+use cranelift_codegen::isa::{OwnedTargetIsa, TargetIsa};
+use cranelift_codegen::{Context, Final, MachBufferFinalized, ir};
 use cranelift_frontend::FunctionBuilderContext;
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{FuncId, Linkage, Module, ModuleError, ModuleReloc};
 
-use super::emit::{self, Route, Surroundings};
+use super::emit::{self, Emitted, Route, Surroundings};
 use super::glue::{self, Glue};
 use super::memory::CodeMemory;
 use super::target::{self, failure};
@@ -40,6 +40,30 @@ struct Entry {
     tier: Option<Tier>,
 }
 
+/// A function in Cranelift IR. Compiling it takes most of the time, and needs nothing else.
+pub struct Job {
+    variant: VariantId,
+    tier: Tier,
+    number: u32,
+    id: FuncId,
+    flat: Function,
+    emitted: Emitted,
+    isa: OwnedTargetIsa,
+    context: Context,
+    started: Instant,
+}
+
+impl Job {
+    pub fn compile(&mut self) -> Result<(), Fault> {
+        compile(&mut self.context, &*self.isa)
+    }
+}
+
+fn compile(context: &mut Context, isa: &dyn TargetIsa) -> Result<(), Fault> {
+    let compiled = context.compile(isa, &mut ControlPlane::default());
+    compiled.map(drop).map_err(|error| failure(format_args!("{:?}", error.inner)))
+}
+
 pub struct Compiler {
     optimiser: Optimiser,
     layout: Layout,
@@ -47,13 +71,16 @@ pub struct Compiler {
     optimising_isa: Option<OwnedTargetIsa>,
     /// Its memory is unmapped when it is dropped.
     module: JITModule,
-    context: Context,
+    /// Kept for its buffers.
+    spare_context: Option<Context>,
     builder_context: FunctionBuilderContext,
     /// By variant.
     entries: Vec<Entry>,
     /// By the number that their code passes to Rust.
-    functions: Vec<Compiled>,
-    numbers_by_address: BTreeMap<usize, usize>,
+    functions: Vec<Option<Compiled>>,
+    /// The entries from this one on do not hold the stub yet.
+    first_blank_entry: usize,
+    numbers_by_address: BTreeMap<usize, u32>,
     stub: Option<FuncId>,
     preserving_glue: Option<usize>,
     /// No function may have a larger frame, or the margin of the stack would not do.
@@ -84,10 +111,11 @@ impl Compiler {
             plain_isa,
             optimising_isa: None,
             module: JITModule::new(builder),
-            context: Context::new(),
+            spare_context: None,
             builder_context: FunctionBuilderContext::new(),
             entries: Vec::new(),
             functions: Vec::new(),
+            first_blank_entry: 1,
             numbers_by_address: BTreeMap::new(),
             stub: None,
             preserving_glue: None,
@@ -117,48 +145,52 @@ impl Compiler {
         Ok(self.entries[variant.0 as usize].code.load(Ordering::Relaxed))
     }
 
-    pub fn promote(&mut self, variant: VariantId) -> Result<(), Fault> {
-        match self.tier(variant) {
-            Some(Tier::Optimised) => Ok(()),
-            _ => self.compile(variant, Tier::Optimised),
-        }
-    }
-
     pub fn timings(&self) -> (Duration, Duration) {
         (self.optimising_time, self.cranelift_time)
     }
 
     pub fn function(&self, number: u32) -> &Compiled {
-        &self.functions[number as usize]
+        self.functions[number as usize].as_ref().expect("code that runs has been installed")
     }
 
     /// The call that returns to this address; none if it lies in no rule.
     pub fn call_before(&self, address: usize) -> Option<(&Compiled, &CallSite)> {
         let (start, &number) = self.numbers_by_address.range(..address).next_back()?;
-        let function = &self.functions[number];
+        let function = self.function(number);
         let offset = u32::try_from(address - start).ok()?;
         let call = function.calls.get(function.calls.partition_point(|call| call.end < offset))?;
         (call.start < offset).then_some((function, call))
     }
 
-    fn tier(&self, variant: VariantId) -> Option<Tier> {
+    pub fn tier(&self, variant: VariantId) -> Option<Tier> {
         self.entries.get(variant.0 as usize)?.tier
     }
 
-    fn compile(&mut self, variant: VariantId, tier: Tier) -> Result<(), Fault> {
+    pub fn compile(&mut self, variant: VariantId, tier: Tier) -> Result<(), Fault> {
+        let mut job = self.prepare(variant, tier)?;
+        job.compile()?;
+        self.install(job)
+    }
+
+    pub fn prepare(&mut self, variant: VariantId, tier: Tier) -> Result<Job, Fault> {
         let started = Instant::now();
         let flat = self.optimiser.translate(variant, tier);
         let translated = Instant::now();
         self.optimising_time += translated - started;
         self.prepare_glue(&flat)?;
-
-        let known = self.entries.len();
         let entry = || Entry { code: Box::default(), tier: None };
         self.entries.resize_with(self.optimiser.variant_count(), entry);
-        let number = self.functions.len();
+        let isa = match (tier, &mut self.optimising_isa) {
+            (Tier::Plain, _) => self.plain_isa.clone(),
+            (_, Some(isa)) => isa.clone(),
+            (_, none) => none.insert(target::host(true)?).clone(),
+        };
+        let number = self.functions.len() as u32;
+        self.functions.push(None);
         let suffix = if tier == Tier::Plain { " (plain)" } else { "" };
         let id =
             self.declare(&format!("{}{suffix} #{number}", self.optimiser.describe(variant)))?;
+        let mut context = self.context();
         let route = |callee: VariantId| match &self.entries[callee.0 as usize] {
             _ if callee == variant && self.optimiser.is_final(tier) => Route::Named(id.as_u32()),
             Entry { code, tier: Some(tier) } if self.optimiser.is_final(*tier) => {
@@ -167,41 +199,47 @@ impl Compiler {
             Entry { code, .. } => Route::Through(code.as_ptr() as usize),
         };
         let surroundings = Surroundings {
-            isa: &*self.plain_isa,
+            isa: &*isa,
             layout: self.layout,
             optimiser: &self.optimiser,
             variant,
-            number: number as u32,
+            tier,
+            number,
             route: &route,
             preserving_glue: self.preserving_glue.unwrap_or(0),
         };
-        self.context.clear();
         let emitted =
-            emit::emit(&flat, &surroundings, &mut self.context.func, &mut self.builder_context);
-        let defined = self
-            .define(id, tier)
-            .and_then(|()| self.module.finalize_definitions().map_err(refusal));
-        if let Err(fault) = defined {
-            self.entries.truncate(known);
-            return Err(fault);
-        }
+            emit::emit(&flat, &surroundings, &mut context.func, &mut self.builder_context);
+        Ok(Job { variant, tier, number, id, flat, emitted, isa, context, started: translated })
+    }
+
+    /// The job must have been compiled.
+    pub fn install(&mut self, job: Job) -> Result<(), Fault> {
+        let code = self.define(job.id, &job.context)?;
+        self.module.finalize_definitions().map_err(refusal)?;
         if let Some(stub) = self.stub {
             let stub = self.module.get_finalized_function(stub) as usize;
-            self.entries[known..]
-                .iter()
-                .for_each(|entry| entry.code.store(stub, Ordering::Relaxed));
+            let blank = &self.entries[self.first_blank_entry..];
+            blank.iter().for_each(|entry| entry.code.store(stub, Ordering::Relaxed));
+            self.first_blank_entry = self.entries.len();
         }
-
-        let address = self.module.get_finalized_function(id) as usize;
-        let code = self.context.compiled_code().expect("the function has just been compiled");
-        let is_loop = self.optimiser.variant(variant).only_loop.is_some();
-        self.functions.push(Compiled::new(flat, emitted, is_loop, &code.buffer));
-        self.numbers_by_address.insert(address, number);
-        let entry = &mut self.entries[variant.0 as usize];
+        let address = self.module.get_finalized_function(job.id) as usize;
+        let is_loop = self.optimiser.variant(job.variant).only_loop.is_some();
+        self.functions[job.number as usize] =
+            Some(Compiled::new(job.flat, job.emitted, is_loop, code));
+        self.numbers_by_address.insert(address, job.number);
+        let entry = &mut self.entries[job.variant.0 as usize];
         entry.code.store(address, Ordering::Release);
-        entry.tier = Some(tier);
-        self.cranelift_time += translated.elapsed();
+        entry.tier = Some(job.tier);
+        self.spare_context = Some(job.context);
+        self.cranelift_time += job.started.elapsed();
         Ok(())
+    }
+
+    fn context(&mut self) -> Context {
+        let mut context = self.spare_context.take().unwrap_or_else(Context::new);
+        context.clear();
+        context
     }
 
     /// Glue is made only when it is needed, since each function adds to the time before a start.
@@ -222,9 +260,12 @@ impl Compiler {
 
     fn define_glue(&mut self, glue: Glue) -> Result<FuncId, Fault> {
         let id = self.declare(&format!("aleph {glue:?}"))?;
-        self.context.clear();
-        glue::build(glue, &*self.plain_isa, &mut self.context.func, &mut self.builder_context);
-        self.define(id, Tier::Plain).map(|()| id)
+        let mut context = self.context();
+        glue::build(glue, &*self.plain_isa, &mut context.func, &mut self.builder_context);
+        compile(&mut context, &*self.plain_isa)?;
+        self.define(id, &context)?;
+        self.spare_context = Some(context);
+        Ok(id)
     }
 
     /// The name is what `perf` shows. Calls carry their own signatures, so the module needs none.
@@ -233,27 +274,24 @@ impl Compiler {
         self.module.declare_function(name, Linkage::Local, &signature).map_err(refusal)
     }
 
-    fn define(&mut self, id: FuncId, tier: Tier) -> Result<(), Fault> {
-        let isa = match (tier, &mut self.optimising_isa) {
-            (Tier::Plain, _) => &self.plain_isa,
-            (_, Some(isa)) => isa,
-            (_, none) => none.insert(target::host(true)?),
-        };
-        let compiling = self.context.compile(&**isa, &mut ControlPlane::default());
-        compiling.map_err(|error| failure(format_args!("{:?}", error.inner)))?;
-        let buffer =
-            &self.context.compiled_code().expect("the function has just been compiled").buffer;
-        if buffer
+    fn define<'a>(
+        &mut self,
+        id: FuncId,
+        context: &'a Context,
+    ) -> Result<&'a MachBufferFinalized<Final>, Fault> {
+        let code = &context.compiled_code().expect("the function has been compiled").buffer;
+        if code
             .frame_layout()
             .is_none_or(|frame| frame.frame_to_fp_offset as usize > self.largest_frame)
         {
             return Err(failure("the frame of a rule is too large"));
         }
-        let relocate = |reloc| ModuleReloc::from_mach_reloc(reloc, &self.context.func, id);
-        let relocations: Vec<_> = buffer.relocs().iter().map(relocate).collect();
-        let alignment = ALIGNMENT.max(buffer.alignment.into());
+        let relocate = |reloc| ModuleReloc::from_mach_reloc(reloc, &context.func, id);
+        let relocations: Vec<_> = code.relocs().iter().map(relocate).collect();
+        let alignment = ALIGNMENT.max(code.alignment.into());
         self.module
-            .define_function_bytes(id, alignment, buffer.data(), &relocations)
-            .map_err(refusal)
+            .define_function_bytes(id, alignment, code.data(), &relocations)
+            .map_err(refusal)?;
+        Ok(code)
     }
 }

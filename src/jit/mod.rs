@@ -15,8 +15,9 @@ mod run;
 mod stack;
 mod target;
 mod trace;
+mod workshop;
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, MutexGuard};
 use std::time::Duration;
 
 use aleph_rt::{Fault, Machine, Outcome, Word};
@@ -26,6 +27,7 @@ use crate::alice::{ExternalId, Program};
 use crate::optimise::{Optimiser, Settings};
 use compiler::{Compiler, Start};
 pub use trace::{Frame, Trace};
+use workshop::Workshop;
 
 /// The calls of a rule, or turns of a loop, that take about as long as optimising it would.
 const HOT_AFTER: Word = 10_000;
@@ -41,14 +43,14 @@ pub struct Options {
     pub resumed: bool,
 }
 
+fn chosen_threshold() -> Option<Word> {
+    std::env::var("ALEPH_HOT_AFTER").ok()?.parse().ok().filter(|&count| count >= 0)
+}
+
 impl Options {
     fn settings(self) -> Settings {
-        let hot_after = || {
-            let chosen = std::env::var("ALEPH_HOT_AFTER").ok().and_then(|count| count.parse().ok());
-            chosen.filter(|&count| count >= 0).unwrap_or(HOT_AFTER)
-        };
         Settings {
-            hot_after: self.optimise.then(hot_after),
+            hot_after: self.optimise.then(|| chosen_threshold().unwrap_or(HOT_AFTER)),
             unchecked: self.unchecked,
             interruptible: self.interruptible,
             resumed: self.resumed,
@@ -61,7 +63,7 @@ impl Options {
 pub struct Code {
     program: Arc<Program>,
     linked: Arc<Linked>,
-    compiler: Mutex<Compiler>,
+    workshop: Workshop,
     start: Start,
 }
 
@@ -96,7 +98,9 @@ impl Code {
         let optimiser = Optimiser::new(program.clone(), linked.clone(), options.settings());
         let mut compiler = Compiler::new(optimiser, linked.image.layout())?;
         let start = compiler.start()?;
-        Ok(Code { program, linked, compiler: Mutex::new(compiler), start })
+        // A chosen threshold is for repeatable runs, and a thread takes much address space.
+        let with_helper = chosen_threshold().is_none() && linked.image.space.whole;
+        Ok(Code { program, linked, workshop: Workshop::new(compiler, with_helper), start })
     }
 
     /// Runs the root on a machine made from the linked image. It neither flushes nor closes files.
@@ -115,8 +119,7 @@ impl Code {
     }
 
     fn compiler(&self) -> MutexGuard<'_, Compiler> {
-        // A function is entered in the tables only when it is complete, so a panic spoils nothing.
-        self.compiler.lock().unwrap_or_else(PoisonError::into_inner)
+        self.workshop.compiler()
     }
 }
 
@@ -143,13 +146,15 @@ fn each_function(
     let mut context = cranelift_frontend::FunctionBuilderContext::new();
     let mut variant = optimiser.root();
     while (variant.0 as usize) < optimiser.variant_count() {
-        let flat = optimiser.translate(variant, optimiser.first_tier(variant));
+        let tier = optimiser.first_tier(variant);
+        let flat = optimiser.translate(variant, tier);
         let mut function = cranelift_codegen::ir::Function::new();
         let surroundings = emit::Surroundings {
             isa,
             layout,
             optimiser: &optimiser,
             variant,
+            tier,
             number: variant.0,
             route: &|callee| emit::Route::Named(callee.0),
             preserving_glue: 0,

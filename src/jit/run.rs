@@ -121,13 +121,17 @@ unsafe fn attend<T>(
 ) -> T {
     // SAFETY: by the contract; callbacks do not nest, so this is the only reference.
     let run = unsafe { &mut *(*state).run.cast::<Run>() };
-    run.stopped = Some(match catch_unwind(AssertUnwindSafe(|| work(run))) {
-        Ok(Ok(result)) => return result,
-        Ok(Err(stop)) => catch_unwind(AssertUnwindSafe(|| {
+    // The result is taken apart where it is made: moving it whole stalls on the bytes just written.
+    let mut stop = None;
+    let worked = catch_unwind(AssertUnwindSafe(|| work(run).map_err(|why| stop = Some(why)).ok()));
+    run.stopped = Some(match (worked, stop) {
+        (Ok(Some(result)), _) => return result,
+        (Ok(None), stop) => catch_unwind(AssertUnwindSafe(|| {
+            let stop = stop.expect("work that gives nothing says why");
             let trace = if matches!(*stop, Stop::Exit(_)) { Trace::default() } else { trace(run) };
             Ending { outcome: Err(stop), trace }
         })),
-        Err(panic) => Err(panic),
+        (Err(panic), _) => Err(panic),
     });
     // SAFETY: the yielder lives at the base of the stack that this runs on.
     unsafe { &*run.yielder }.suspend(());
@@ -164,12 +168,13 @@ macro_rules! request {
             let here = |run: &Run| unsafe { run.trace(function, Some(site), frame) };
             // SAFETY: the words are in the caller's frame or the scratch area, and it is waiting.
             let affixes = unsafe { slice::from_raw_parts_mut(affixes, count) };
-            let work = |$run: &mut Run| -> Outcome {
+            let work = |$run: &mut Run| {
                 let ($subject, $affixes, $here) = (subject, affixes, here);
-                $body
+                let outcome: Outcome = $body;
+                outcome.map(u32::from)
             };
             // SAFETY: the state is the caller's, and the closures hold only borrows and numbers.
-            unsafe { attend(state, work, here) }.into()
+            unsafe { attend(state, work, here) }
         }
     };
 }
@@ -191,8 +196,7 @@ request!(fn backtrack(run, _, _, here) {
 });
 
 request!(fn promote(run, variant, _, _) {
-    run.code.compiler().promote(VariantId(variant as u32)).map_err(fault)?;
-    Ok(true)
+    run.code.workshop.promote(VariantId(variant as u32)).map_err(fault)
 });
 
 /// Gives the stub the code of the rule that its caller wants.

@@ -43,10 +43,12 @@ pub enum Op {
     Add,
     Subtract,
     Multiply,
-    /// The divisor is not 0.
+    /// The divisor of these two is neither 0 nor -1.
     Divide,
-    /// The dividend is not negative and the divisor is positive.
+    Remainder,
+    /// The dividend of these two is not negative, and the divisor is positive.
     DivideNatural,
+    RemainderNatural,
     And,
     Or,
     Xor,
@@ -58,13 +60,22 @@ pub enum Op {
 }
 
 impl Op {
+    /// Whether it may be done only after a test of its operands.
+    pub fn divides(self) -> bool {
+        matches!(
+            self,
+            Self::Divide | Self::Remainder | Self::DivideNatural | Self::RemainderNatural
+        )
+    }
+
     /// None for a division by zero, which only unreachable code asks for.
     pub fn apply(self, left: Word, right: Word) -> Option<Word> {
         Some(match self {
             Self::Add => left.wrapping_add(right),
             Self::Subtract => left.wrapping_sub(right),
             Self::Multiply => left.wrapping_mul(right),
-            Self::Divide | Self::DivideNatural if right == 0 => return None,
+            _ if self.divides() && right == 0 => return None,
+            Self::Remainder | Self::RemainderNatural => left.wrapping_rem(right),
             Self::Divide | Self::DivideNatural => left.wrapping_div(right),
             Self::And => left & right,
             Self::Or => left | right,
@@ -174,7 +185,7 @@ pub enum Request {
     Service(Service),
     External(ExternalId),
     Backtrack,
-    /// The variant has been called often enough to be optimised.
+    /// The variant has run often enough to be optimised. Succeeds once it is.
     Promote(VariantId),
 }
 

@@ -12,16 +12,29 @@ use super::{Emitter, FaultPoint};
 use crate::jit::glue::signature;
 use crate::jit::header::header_offset;
 use crate::jit::run::{self, Place};
-use crate::optimise::flat::{BlockId, Exit, SiteId, Val};
+use crate::optimise::flat::{Block, BlockId, Exit, SiteId, Val};
 
 impl Emitter<'_> {
-    pub(super) fn exit(&mut self, exit: &Exit, cold: bool) {
-        match *exit {
+    pub(super) fn exit(&mut self, at: BlockId, block: &Block) {
+        let cold = block.cold;
+        match block.exit {
             Exit::Jump(next) => self.jump(next),
             Exit::Branch { test, yes, no, odds } => {
                 let (likely, other) = if odds >= 0.5 { (yes, no) } else { (no, yes) };
                 let flag = self.test_as(test, likely == yes);
-                self.branch(flag, self.blocks[likely as usize], self.blocks[other as usize]);
+                // What only the less likely way needs is worked out in a block of that way's own.
+                let detour = self.joins[other as usize]
+                    .filter(|_| other > at)
+                    .map(|to_cold| self.new_block(cold || to_cold));
+                self.branch(
+                    flag,
+                    self.blocks[likely as usize],
+                    detour.unwrap_or(self.blocks[other as usize]),
+                );
+                if let Some(detour) = detour {
+                    self.continue_in(detour);
+                    self.jump(other);
+                }
             }
             Exit::Switch { index, ref table, otherwise } => {
                 let index = self.value(index);

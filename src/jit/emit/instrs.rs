@@ -20,11 +20,11 @@ impl Emitter<'_> {
             }
             Instr::Get { to, cell } => {
                 let at = self.cell(cell);
-                (to, self.load(I32, at))
+                (to, self.load_for(to, at))
             }
             Instr::Load { to, address } => {
                 let at = self.word(address);
-                (to, self.load(I32, at))
+                (to, self.load_for(to, at))
             }
             Instr::LoadByte { to, address, byte } => {
                 let word = self.word(address);
@@ -68,15 +68,9 @@ impl Emitter<'_> {
             Op::Subtract => ins.isub(x, y),
             Op::Multiply => ins.imul(x, y),
             Op::DivideNatural => ins.udiv(x, y),
-            Op::Divide if matches!(right, Val::Const(divisor) if divisor != -1) => ins.sdiv(x, y),
-            Op::Divide => {
-                // The least word divided by -1 would trap.
-                let negates = ins.icmp_imm_s(IntCC::Equal, y, -1);
-                let (negated, one) = (self.builder.ins().ineg(x), self.value(1.into()));
-                let dividend = self.builder.ins().select(negates, negated, x);
-                let divisor = self.builder.ins().select(negates, one, y);
-                self.builder.ins().sdiv(dividend, divisor)
-            }
+            Op::RemainderNatural => ins.urem(x, y),
+            Op::Divide => ins.sdiv(x, y),
+            Op::Remainder => ins.srem(x, y),
             Op::And => ins.band(x, y),
             Op::Or => ins.bor(x, y),
             Op::Xor => ins.bxor(x, y),

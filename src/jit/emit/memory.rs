@@ -3,12 +3,12 @@
 use std::mem::offset_of;
 
 use aleph_rt::layout::{FileWindow, ListRecord};
-use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{self, AliasRegionData, InstBuilder, MemFlagsData, Value};
 
 use super::Emitter;
 use crate::jit::header::header_offset;
-use crate::optimise::flat::{Address, Cell, Field, Memory, Val};
+use crate::optimise::flat::{Address, Cell, Field, Memory, Val, Var};
 
 /// Kinds of memory that a store to another kind leaves alone.
 pub struct Regions {
@@ -48,6 +48,14 @@ pub struct Pointer {
 impl Emitter<'_> {
     pub(super) fn load(&mut self, kind: ir::Type, at: Pointer) -> Value {
         self.builder.ins().load(kind, at.flags, at.base, at.offset)
+    }
+
+    pub(super) fn load_for(&mut self, var: Var, at: Pointer) -> Value {
+        if self.is_index(var) {
+            let extended = self.builder.ins().uload32(at.flags, at.base, at.offset);
+            return self.reduce(extended);
+        }
+        self.load(I32, at)
     }
 
     pub(super) fn store(&mut self, value: Value, at: Pointer) {
@@ -127,7 +135,7 @@ impl Emitter<'_> {
             return Pointer { offset, ..first };
         }
         let index = self.value(index);
-        let index = self.builder.ins().uextend(I64, index);
+        let index = self.extend(index);
         let distance = match bytes {
             1 => index,
             _ if bytes.is_power_of_two() => {

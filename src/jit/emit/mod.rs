@@ -4,6 +4,7 @@ mod calls;
 mod exits;
 mod instrs;
 mod memory;
+mod placement;
 
 use aleph_rt::Word;
 use aleph_rt::layout::Layout;
@@ -11,11 +12,12 @@ use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{self, InstBuilder, StackSlot, StackSlotData, StackSlotKind, Value};
 use cranelift_codegen::isa::{CallConv, TargetIsa};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::glue::signature;
-use crate::optimise::flat::{Function, MAX_DETAILS, SiteId, Val, Var};
-use crate::optimise::{Optimiser, VariantId};
+use crate::optimise::flat::{Block, BlockId, Function, MAX_DETAILS, SiteId, Val, Var};
+use crate::optimise::{Optimiser, Tier, VariantId};
 use memory::Regions;
 
 /// How a call finds its callee.
@@ -32,6 +34,7 @@ pub struct Surroundings<'a> {
     pub layout: Layout,
     pub optimiser: &'a Optimiser,
     pub variant: VariantId,
+    pub tier: Tier,
     /// What the function calls itself in callbacks.
     pub number: u32,
     pub route: &'a dyn Fn(VariantId) -> Route,
@@ -65,6 +68,12 @@ struct Emitter<'a> {
     emitted: Emitted,
     blocks: Vec<ir::Block>,
     bindings: Vec<Binding>,
+    /// By variable; empty in plain code.
+    is_index: Vec<bool>,
+    /// The 64-bit form of values that have one.
+    extended: FxHashMap<Value, Value>,
+    /// For each block of optimised code that is reached in several ways, whether it is cold.
+    joins: Vec<Option<bool>>,
     regions: Regions,
     /// A copy of the state pointer that is fresh enough to use.
     state: Option<Value>,
@@ -97,19 +106,38 @@ pub fn emit(
     };
     let (slots, affixes) = (slot(flat.slots), slot(0));
 
+    let is_optimised = surroundings.tier == Tier::Optimised;
+    let is_index = if is_optimised { placement::indices(flat) } else { Vec::new() };
+    let providers = if is_optimised { placement::state_providers(flat) } else { Vec::new() };
+    let mut provided: FxHashMap<BlockId, Option<Value>> =
+        providers.iter().flatten().map(|&block| (block, None)).collect();
     let mut assignments = vec![0_u32; flat.vars as usize];
+    let mut entries = vec![0_u32; flat.blocks.len()];
     let mut starts_cycle = vec![false; flat.blocks.len()];
     flat.parameters.iter().for_each(|var| assignments[var.0 as usize] += 1);
     for (at, block) in (0..).zip(&flat.blocks) {
         block.assigns(|var| assignments[var.0 as usize] += 1);
-        block.exit.successors().into_iter().for_each(|&to| starts_cycle[to as usize] |= to <= at);
+        for &to in block.exit.successors() {
+            entries[to as usize] += 1;
+            starts_cycle[to as usize] |= to <= at;
+        }
     }
-    let bind = |count| {
-        if count > 1 { Binding::Variable(builder.declare_var(I32)) } else { Binding::Once(None) }
+    let bind = |(var, count): (usize, u32)| match count {
+        0 | 1 => Binding::Once(None),
+        _ => Binding::Variable(builder.declare_var(if is_index.get(var) == Some(&true) {
+            I64
+        } else {
+            I32
+        })),
     };
+    let join =
+        |(block, &entries): (&Block, &u32)| (is_optimised && entries > 1).then_some(block.cold);
     let mut emitter = Emitter {
-        bindings: assignments.into_iter().map(bind).collect(),
+        bindings: assignments.into_iter().enumerate().map(bind).collect(),
         blocks: flat.blocks.iter().map(|_| builder.create_block()).collect(),
+        joins: flat.blocks.iter().zip(&entries).map(join).collect(),
+        is_index,
+        extended: FxHashMap::default(),
         builder,
         surroundings,
         emitted: Emitted { calls: Vec::new(), faults: Vec::new(), slots },
@@ -119,20 +147,22 @@ pub fn emit(
         affixes,
         failing: None,
     };
-    for (at, block) in flat.blocks.iter().enumerate() {
-        let label = emitter.blocks[at];
+    for (at, block) in (0..).zip(&flat.blocks) {
+        let label = emitter.blocks[at as usize];
         emitter.builder.switch_to_block(label);
         if at == 0 {
             emitter.receive(flat, label);
         } else if block.cold {
             emitter.builder.set_cold_block(label);
         }
-        if !starts_cycle[at] {
+        if !starts_cycle[at as usize] {
             emitter.builder.seal_block(label);
         }
-        emitter.state = None;
+        emitter.state =
+            providers.get(at as usize).and_then(|provider| provided[provider.as_ref()?]);
         block.instrs.iter().for_each(|instr| emitter.instr(instr, block.cold));
-        emitter.exit(&block.exit, block.cold);
+        provided.entry(at).and_modify(|state| *state = Some(emitter.state()));
+        emitter.exit(at, block);
     }
     emitter.finish_failing();
     emitter.builder.seal_all_blocks();
@@ -158,16 +188,36 @@ impl Emitter<'_> {
             Val::Const(word) => self.builder.ins().iconst(I32, i64::from(word as u32)),
             Val::Var(var) => match self.bindings[var.0 as usize] {
                 Binding::Once(value) => value.expect("an only assignment dominates its uses"),
-                Binding::Variable(variable) => self.builder.use_var(variable),
+                Binding::Variable(variable) => {
+                    let value = self.builder.use_var(variable);
+                    if self.is_index(var) { self.reduce(value) } else { value }
+                }
             },
         }
     }
 
     fn assign(&mut self, var: Var, value: Value) {
-        match &mut self.bindings[var.0 as usize] {
-            Binding::Once(only) => *only = Some(value),
-            Binding::Variable(variable) => self.builder.def_var(*variable, value),
+        match self.bindings[var.0 as usize] {
+            Binding::Once(_) => self.bindings[var.0 as usize] = Binding::Once(Some(value)),
+            Binding::Variable(variable) => {
+                let value = if self.is_index(var) { self.extend(value) } else { value };
+                self.builder.def_var(variable, value);
+            }
         }
+    }
+
+    fn is_index(&self, var: Var) -> bool {
+        self.is_index.get(var.0 as usize) == Some(&true)
+    }
+
+    fn extend(&mut self, value: Value) -> Value {
+        self.extended.get(&value).copied().unwrap_or_else(|| self.builder.ins().uextend(I64, value))
+    }
+
+    fn reduce(&mut self, extended: Value) -> Value {
+        let value = self.builder.ins().ireduce(I32, extended);
+        self.extended.insert(value, extended);
+        value
     }
 
     fn address(&mut self, address: usize) -> Value {

@@ -81,6 +81,9 @@ impl<'a> Builder<'a> {
         let ends = (self.new_block(), self.new_block());
         body.exits.extend([(Next::Succeed, ends.0), (Next::Fail, ends.1)]);
         self.prepare_tail_call(body);
+        if self.scope == 0 || body.tail_call.is_some() {
+            self.poll();
+        }
         for _ in &body.rule.local_tags {
             let home = self.new_home(0.into());
             body.homes.push(home);

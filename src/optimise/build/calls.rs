@@ -179,7 +179,6 @@ impl<'a> Builder<'a> {
         let Some((_, counter, entry)) = body.tail_call else { return };
         let (depth, limit) = (self.get(counter), self.get(Cell::DepthLimit));
         self.check(Test::new(depth, Relation::Less, limit), Failure::Recursion, &[]);
-        self.poll();
         let deeper = self.compute(depth, Op::Add, 1);
         self.set(counter, deeper);
         let values: Vec<Var> = values.iter().map(|&value| self.copy(value)).collect();

@@ -80,7 +80,7 @@ impl Builder<'_> {
             window = Window::Scratch { start: self.new_home(start), left: self.new_home(left) };
         }
         let mut body = self.open_body(variant.rule, None, homes, window, None);
-        self.start_call();
+        self.count_call();
         let (succeeded, failed) = self.whole_body(&mut body);
 
         let can_fail = signature.kind.can_fail();

@@ -7,20 +7,25 @@ use super::Builder;
 use super::body::Body;
 use super::operands::{Home, Window};
 use crate::alice::Next;
-use crate::optimise::flat::{Call, Cell, Exit, Instr, Op, Relation, Request, Test, Val, Var};
+use crate::optimise::flat::{
+    Affixes, Ask, BlockId, Call, Cell, Exit, Instr, Op, Relation, Request, Test, Val, Var,
+};
 use crate::optimise::liveness::Liveness;
 use crate::optimise::{Variant, VariantId};
 
 /// Calls and turns between two polls.
 const FUEL: Word = 2000;
+/// Calls or turns after which hot code asks again whether its replacement is ready.
+const PATIENCE: Word = 500;
 
 impl<'a> Builder<'a> {
-    pub(super) fn start_call(&mut self) {
+    pub(super) fn count_call(&mut self) {
         if self.counting && self.optimiser.can_optimise(self.function.scopes[0].rule) {
-            let variant = self.variant;
-            self.count_down(variant, |builder| builder.ask(Request::Promote(variant), &[], false));
+            // Later calls find the new code by themselves.
+            let (_, go_on) = self.count_down(self.variant);
+            self.promote(self.variant);
+            self.enter(go_on);
         }
-        self.poll();
     }
 
     pub(super) fn start_turn(&mut self, body: &mut Body<'a>) {
@@ -31,32 +36,59 @@ impl<'a> Builder<'a> {
         {
             let whole = self.optimiser.variant(self.variant).clone();
             let callee = self.optimiser.intern(Variant { only_loop: Some(body.node), ..whole });
-            let exits = profile.exits(body.rule, found);
-            self.count_down(callee, |builder| {
-                let (taken, site) = (builder.function.new_var(), builder.site(None));
-                let call = Call { callee, arguments: Vec::new(), results: vec![taken], site };
-                builder.emit(Instr::Call(Box::new(call)));
-                let mut table: Vec<_> =
-                    exits.iter().map(|&exit| builder.target(body, exit)).collect();
-                let exit = match table.pop() {
-                    None => Exit::Unreachable,
-                    Some(only) if table.is_empty() => Exit::Jump(only),
-                    Some(otherwise) => Exit::Switch { index: taken.into(), table, otherwise },
-                };
-                builder.end(exit);
-                builder.current = builder.new_cold_block();
+            // A countdown under 0 says that the code of the loop is ready.
+            let (left, go_on) = self.count_down(callee);
+            self.unless(Test::new(left, Relation::Less, 0), |builder| {
+                let is_ready = builder.promote(callee);
+                builder.require(Test::new(is_ready, Relation::NotEqual, 0), go_on, 0.5);
+                builder.set(Cell::Counter(builder.optimiser.countdown(callee)), -1);
             });
+            let (taken, site) = (self.function.new_var(), self.site(None));
+            self.emit(Instr::Call(Box::new(Call {
+                callee,
+                arguments: Vec::new(),
+                results: vec![taken],
+                site,
+            })));
+            let exits = profile.exits(body.rule, found);
+            let mut table: Vec<_> = exits.into_iter().map(|exit| self.target(body, exit)).collect();
+            self.end(match table.pop() {
+                None => Exit::Unreachable,
+                Some(only) if table.is_empty() => Exit::Jump(only),
+                Some(otherwise) => Exit::Switch { index: taken.into(), table, otherwise },
+            });
+            self.current = go_on;
         }
         self.poll();
     }
 
-    /// Does `hot` each time once the variant's countdown has run out.
-    fn count_down(&mut self, variant: VariantId, hot: impl FnOnce(&mut Self)) {
+    /// Goes on in a block for when the variant's countdown has run out. Gives the countdown, and
+    /// the block with which the plain code continues.
+    fn count_down(&mut self, variant: VariantId) -> (Val, BlockId) {
         let countdown = Cell::Counter(self.optimiser.countdown(variant));
         let left = self.get(countdown);
-        let fewer = self.compute(left, Op::Subtract, 1);
-        self.unless(Test::new(0, Relation::Less, left), hot);
+        let (hot, go_on) = (self.new_cold_block(), self.new_block());
+        self.require(Test::new(0, Relation::Less, left), hot, 1.0);
+        let fewer = self.offset(left, -1);
         self.set(countdown, fewer);
+        self.end(Exit::Jump(go_on));
+        self.current = hot;
+        (left, go_on)
+    }
+
+    /// Asks for optimised code, and gives whether it is ready.
+    fn promote(&mut self, variant: VariantId) -> Var {
+        self.set(Cell::Counter(self.optimiser.countdown(variant)), PATIENCE);
+        let (is_ready, site) = (self.function.new_var(), self.site(None));
+        let (request, affixes) = (Request::Promote(variant), Affixes::Listed(Vec::new()));
+        self.emit(Instr::Ask(Box::new(Ask {
+            request,
+            affixes,
+            success: Some(is_ready),
+            rare: false,
+            site,
+        })));
+        is_ready
     }
 
     pub(super) fn poll(&mut self) {

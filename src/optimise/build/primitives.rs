@@ -7,7 +7,7 @@ use super::body::Body;
 use super::calls::Actuals;
 use super::operands::Window;
 use crate::alice::primitive::Operation;
-use crate::optimise::flat::{Exit, Failure, Field, Op, Relation, Test, Val};
+use crate::optimise::flat::{Exit, Failure, Field, Instr, Op, Relation, Test, Val};
 
 impl<'a> Builder<'a> {
     /// Returns a value for each stored affix, none of which storing the others can change.
@@ -63,10 +63,7 @@ impl<'a> Builder<'a> {
             Operation::ListLength => return smallvec![self.field(x, Field::Length)],
             Operation::ShiftLeft => return smallvec![self.shift(x, Op::ShiftLeft, y)],
             Operation::ShiftRight => return smallvec![self.shift(x, Op::ShiftRight, y)],
-            Operation::Divide => {
-                self.check(Test::new(y, Relation::NotEqual, 0), Failure::DivisionByZero, &[x]);
-                return self.divide(x, Op::Divide, y).into();
-            }
+            Operation::Divide => return self.divide(x, y).into(),
             _ => unreachable!("{operation:?} is no calculation"),
         };
         smallvec![self.compute(left, op, right)]
@@ -81,10 +78,33 @@ impl<'a> Builder<'a> {
     }
 
     /// The quotient and the remainder.
-    pub(super) fn divide(&mut self, dividend: Val, op: Op, divisor: Val) -> [Val; 2] {
-        let quotient = self.compute(dividend, op, divisor);
-        let product = self.compute(quotient, Op::Multiply, divisor);
-        [quotient, self.compute(dividend, Op::Subtract, product)]
+    fn divide(&mut self, dividend: Val, divisor: Val) -> [Val; 2] {
+        let ops = [Op::Divide, Op::Remainder];
+        if matches!(divisor, Val::Const(..-1 | 1..)) {
+            return ops.map(|op| self.compute(dividend, op, divisor));
+        }
+        let results = [self.function.new_var(), self.function.new_var()];
+        let (awkward, plain, done) = (self.new_cold_block(), self.new_block(), self.new_block());
+        let raised = self.offset(divisor, 1);
+        let test = Test::new(raised, Relation::Below, 2);
+        self.end(Exit::Branch { test, yes: awkward, no: plain, odds: 0.0 });
+        // The machine traps on 0, and on the least word divided by -1.
+        self.current = awkward;
+        self.check(Test::new(divisor, Relation::NotEqual, 0), Failure::DivisionByZero, &[dividend]);
+        self.emit(Instr::Compute {
+            to: results[0],
+            op: Op::Subtract,
+            left: 0.into(),
+            right: dividend,
+        });
+        self.emit(Instr::Copy { to: results[1], from: 0.into() });
+        self.end(Exit::Jump(done));
+        self.current = plain;
+        for (to, op) in results.into_iter().zip(ops) {
+            self.emit(Instr::Compute { to, op, left: dividend, right: divisor });
+        }
+        self.enter(done);
+        results.map(Val::Var)
     }
 
     fn blocks_left(&mut self, body: &Body) -> Val {

@@ -46,6 +46,11 @@ impl<'a> Builder<'a> {
             }
             Shortcut::StringLength => return vec![self.string(subject, values[1], insist).1],
             Shortcut::StringElem => {
+                // Without the position, these checks can be moved out of a scan.
+                let at_start = [subject, values[1], 0.into(), 0.into()];
+                let insist = |builder: &mut Self, test| {
+                    builder.check(test, Failure::Service(service), &at_start)
+                };
                 let (address, length) = self.string(subject, values[1], insist);
                 let after = self.define(|to| Instr::LoadByte { to, address, byte: length });
                 let mask = self.select(Test::new(after, Relation::Equal, 0), 0xff, 0);
@@ -144,7 +149,7 @@ impl<'a> Builder<'a> {
             let found = if op == Op::DivideNatural {
                 builder.require(Test::new(0, Relation::LessOrEqual, left), slow, 1.0);
                 builder.require(Test::new(0, Relation::Less, right), slow, 1.0);
-                builder.divide(left, op, right).to_vec()
+                [op, Op::RemainderNatural].map(|op| builder.compute(left, op, right)).to_vec()
             } else {
                 builder.require(Test::new(right, Relation::Below, 32), slow, 1.0);
                 vec![builder.compute(left, op, right)]

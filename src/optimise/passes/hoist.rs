@@ -4,7 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use super::add_preheader;
-use crate::optimise::flat::{Cell, Function, Instr, Memory, Op, Val, Var};
+use crate::optimise::flat::{Cell, Function, Instr, Memory, Val, Var};
 use crate::optimise::graph::{Graph, Loop};
 
 /// What a loop changes.
@@ -44,7 +44,11 @@ impl Changes {
     }
 
     pub fn keeps_cell(&self, cell: Cell) -> bool {
-        !self.calls && cell.is_tracked() && !self.cells.iter().any(|&changed| changed.may_be(cell))
+        let is_same_cell = !matches!(cell, Cell::List(list, _) if !self.keeps(list));
+        is_same_cell
+            && !self.calls
+            && cell.is_tracked()
+            && !self.cells.iter().any(|&changed| changed.may_be(cell))
     }
 }
 
@@ -79,12 +83,7 @@ pub fn run(function: &mut Function) {
             }
         }
         // Cranelift moves plain arithmetic by itself.
-        let pays = |&at: &usize| {
-            matches!(
-                header[at],
-                Instr::Check { .. } | Instr::Load { .. } | Instr::Compute { op: Op::Divide, .. }
-            )
-        };
+        let pays = |&at: &usize| matches!(header[at], Instr::Check { .. } | Instr::Load { .. });
         if moving.iter().any(pays) {
             let preheader = add_preheader(function, &graph, found);
             let header = &mut function.blocks[found.header() as usize].instrs;

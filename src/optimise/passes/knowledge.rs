@@ -135,6 +135,8 @@ impl Knowledge {
             Op::Subtract => (a - d, b - c),
             Op::Multiply if a >= 0 && c >= 0 => (a * c, b * d),
             Op::DivideNatural if a >= 0 && c > 0 => (a / d, b / c),
+            Op::RemainderNatural if c > 0 => (0, d - 1),
+            Op::Remainder if c > 0 => (1 - d, d - 1),
             Op::And if a >= 0 && c >= 0 => (0, b.min(d)),
             Op::And if a >= 0 || c >= 0 => (0, if a >= 0 { b } else { d }),
             Op::ShiftRight if c == d && (1..32).contains(&c) => {

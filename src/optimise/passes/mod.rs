@@ -5,10 +5,14 @@ mod dead;
 mod hoist;
 mod knowledge;
 mod layout;
+mod linear;
 mod rotate;
+mod select;
 mod simplify;
+mod stack;
 mod values;
 mod verify;
+mod version;
 
 use super::Tier;
 use super::flat::{Block, BlockId, Exit, Function};
@@ -23,6 +27,9 @@ const OPTIMISED: &[Pass] = &[
     ("values", values::run),
     SIMPLIFY,
     ("dead code", dead::run),
+    ("select", select::run),
+    SIMPLIFY,
+    ("version", version::run),
     ("hoist", hoist::run),
     ("rotate", rotate::run),
     SIMPLIFY,
@@ -32,6 +39,7 @@ const OPTIMISED: &[Pass] = &[
     SIMPLIFY,
     ("dead code", dead::run),
     SIMPLIFY,
+    ("stack", stack::run),
     ("layout", layout::run),
 ];
 

@@ -20,7 +20,9 @@ pub fn run(function: &mut Function) {
         let mut latches = graph.predecessors[found.header() as usize]
             .iter()
             .filter(|&&from| found.contains(from));
-        let is_short = header.instrs.len() <= LONGEST && !header.instrs.iter().any(Instr::is_call);
+        let is_short = !header.cold
+            && header.instrs.len() <= LONGEST
+            && !header.instrs.iter().any(Instr::is_call);
         if is_short
             && leaves(found.header())
             && !latches.all(|&latch| leaves(latch))

@@ -68,8 +68,11 @@ fn improve(instr: &mut Instr, known: &mut Knowledge) -> bool {
         Instr::Copy { to, from } => known.assign(*to, known.number(*from)),
         Instr::Compute { to, op, left, right } => {
             let (to, left, right) = (*to, known.number(*left), known.number(*right));
-            if *op == Op::Divide && known.range(left).0 >= 0 && known.range(right).0 > 0 {
-                *op = Op::DivideNatural;
+            let is_natural = known.range(left).0 >= 0 && known.range(right).0 > 0;
+            match op {
+                Op::Divide if is_natural => *op = Op::DivideNatural,
+                Op::Remainder if is_natural => *op = Op::RemainderNatural,
+                _ => {}
             }
             let result = known.compute(*op, left, right);
             known.assign(to, result);
