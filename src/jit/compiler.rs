@@ -49,7 +49,7 @@ pub struct Job {
     flat: Function,
     emitted: Emitted,
     isa: OwnedTargetIsa,
-    context: Context,
+    context: Box<Context>,
     started: Instant,
 }
 
@@ -71,8 +71,9 @@ pub struct Compiler {
     optimising_isa: Option<OwnedTargetIsa>,
     /// Its memory is unmapped when it is dropped.
     module: JITModule,
-    /// Kept for its buffers.
-    spare_context: Option<Context>,
+    /// Kept for their buffers.
+    #[allow(clippy::vec_box, reason = "a context is large, and moves in and out")]
+    spare_contexts: Vec<Box<Context>>,
     builder_context: FunctionBuilderContext,
     /// By variant.
     entries: Vec<Entry>,
@@ -81,6 +82,8 @@ pub struct Compiler {
     /// The entries from this one on do not hold the stub yet.
     first_blank_entry: usize,
     numbers_by_address: BTreeMap<usize, u32>,
+    /// The variants before this one have been offered by `foresee`.
+    next_foreseen: u32,
     stub: Option<FuncId>,
     preserving_glue: Option<usize>,
     /// No function may have a larger frame, or the margin of the stack would not do.
@@ -111,7 +114,8 @@ impl Compiler {
             plain_isa,
             optimising_isa: None,
             module: JITModule::new(builder),
-            spare_context: None,
+            spare_contexts: Vec::new(),
+            next_foreseen: 0,
             builder_context: FunctionBuilderContext::new(),
             entries: Vec::new(),
             functions: Vec::new(),
@@ -127,7 +131,9 @@ impl Compiler {
     pub fn start(&mut self) -> Result<Start, Fault> {
         let root = self.optimiser.root();
         let enter = self.define_glue(Glue::Enter { can_fail: self.optimiser.can_fail(root) })?;
-        let root = self.code(root)?;
+        let mut job = self.prepare(root, self.first_tier(root))?;
+        job.compile()?;
+        let root = self.install(job)?;
         Ok(Start {
             enter: self.module.get_finalized_function(enter) as usize,
             root,
@@ -137,12 +143,24 @@ impl Compiler {
         })
     }
 
-    /// The address of a variant's code, which is made now if there is none.
-    pub fn code(&mut self, variant: VariantId) -> Result<usize, Fault> {
-        if self.tier(variant).is_none() {
-            self.compile(variant, self.optimiser.first_tier(variant))?;
-        }
-        Ok(self.entries[variant.0 as usize].code.load(Ordering::Relaxed))
+    /// The address of a variant's code, if it has reached that tier.
+    pub fn code(&self, variant: VariantId, tier: Tier) -> Option<usize> {
+        let entry = self.entries.get(variant.0 as usize)?;
+        (entry.tier >= Some(tier)).then(|| entry.code.load(Ordering::Relaxed))
+    }
+
+    pub fn first_tier(&self, variant: VariantId) -> Tier {
+        self.optimiser.first_tier(variant)
+    }
+
+    /// A rule that has no code yet although compiled code can call it, each at most once. The oldest
+    /// comes first, since a run is about to compile the newest itself.
+    pub fn foresee(&mut self) -> Option<VariantId> {
+        let mut later = (self.next_foreseen..self.entries.len() as u32).map(VariantId);
+        let found = later
+            .find(|&id| self.code(id, Tier::Plain).is_none() && self.first_tier(id) == Tier::Plain);
+        self.next_foreseen = found.map_or(self.entries.len() as u32, |id| id.0 + 1);
+        found
     }
 
     pub fn timings(&self) -> (Duration, Duration) {
@@ -160,16 +178,6 @@ impl Compiler {
         let offset = u32::try_from(address - start).ok()?;
         let call = function.calls.get(function.calls.partition_point(|call| call.end < offset))?;
         (call.start < offset).then_some((function, call))
-    }
-
-    pub fn tier(&self, variant: VariantId) -> Option<Tier> {
-        self.entries.get(variant.0 as usize)?.tier
-    }
-
-    pub fn compile(&mut self, variant: VariantId, tier: Tier) -> Result<(), Fault> {
-        let mut job = self.prepare(variant, tier)?;
-        job.compile()?;
-        self.install(job)
     }
 
     pub fn prepare(&mut self, variant: VariantId, tier: Tier) -> Result<Job, Fault> {
@@ -213,8 +221,12 @@ impl Compiler {
         Ok(Job { variant, tier, number, id, flat, emitted, isa, context, started: translated })
     }
 
-    /// The job must have been compiled.
-    pub fn install(&mut self, job: Job) -> Result<(), Fault> {
+    /// Takes a job that has been compiled, and gives the address of the variant's code.
+    pub fn install(&mut self, job: Job) -> Result<usize, Fault> {
+        // Another thread may have been quicker.
+        if let Some(code) = self.code(job.variant, job.tier) {
+            return Ok(code);
+        }
         let code = self.define(job.id, &job.context)?;
         self.module.finalize_definitions().map_err(refusal)?;
         if let Some(stub) = self.stub {
@@ -231,13 +243,13 @@ impl Compiler {
         let entry = &mut self.entries[job.variant.0 as usize];
         entry.code.store(address, Ordering::Release);
         entry.tier = Some(job.tier);
-        self.spare_context = Some(job.context);
+        self.spare_contexts.push(job.context);
         self.cranelift_time += job.started.elapsed();
-        Ok(())
+        Ok(address)
     }
 
-    fn context(&mut self) -> Context {
-        let mut context = self.spare_context.take().unwrap_or_else(Context::new);
+    fn context(&mut self) -> Box<Context> {
+        let mut context = self.spare_contexts.pop().unwrap_or_else(|| Box::new(Context::new()));
         context.clear();
         context
     }
@@ -264,7 +276,7 @@ impl Compiler {
         glue::build(glue, &*self.plain_isa, &mut context.func, &mut self.builder_context);
         compile(&mut context, &*self.plain_isa)?;
         self.define(id, &context)?;
-        self.spare_context = Some(context);
+        self.spare_contexts.push(context);
         Ok(id)
     }
 

@@ -207,11 +207,11 @@ pub unsafe extern "C" fn resolve(state: *mut Header, frame: *const usize) -> usi
     // SAFETY: the stub is generated code, and is pending.
     let (address, above) = unsafe { trace::caller(frame) };
     let compile = |run: &mut Run| {
-        let mut compiler = run.code.compiler();
-        let callee = compiler.call_before(address).expect("only rules call the stub").1.callee;
+        let callee =
+            run.code.compiler().call_before(address).expect("only rules call the stub").1.callee;
         // Compiling one new rule after another takes long, and uses little fuel.
         run.machine.poll()?;
-        compiler.code(callee).map_err(fault)
+        run.code.workshop.code(callee).map_err(fault)
     };
     let trace = |run: &Run| {
         let compiler = run.code.compiler();

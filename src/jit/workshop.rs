@@ -1,7 +1,11 @@
-//! Shares the compiler between runs, and optimises hot code on another thread while they go on.
+//! Shares the compiler between runs and a helper thread.
+//!
+//! The helper optimises hot code while the runs go on. When it has none, and the program has proved
+//! to be a large one, it compiles the rules that have not been called yet.
 
-use std::sync::mpsc::{self, Sender};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, TryLockError, Weak};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::mpsc::{self, Receiver, Sender};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, JoinHandle};
 
 use aleph_rt::Fault;
@@ -11,23 +15,28 @@ use super::compiler::Compiler;
 use crate::optimise::{Tier, VariantId};
 
 const THREAD_STACK_BYTES: usize = 4 << 20;
+/// A program that has called this many rules will probably call more.
+const LARGE: u32 = 24;
 
 pub struct Workshop {
-    compiler: Arc<Mutex<Compiler>>,
-    helper: Mutex<Helper>,
+    shared: Arc<Shared>,
+    orders: Mutex<Orders>,
 }
 
-enum Helper {
-    /// It starts when the first code gets hot, which in most scripts is never.
-    Wanted,
-    Working {
-        queue: Sender<VariantId>,
-        queued: FxHashSet<VariantId>,
-        alive: Arc<()>,
-        thread: JoinHandle<()>,
-    },
-    /// A run optimises its own hot code, and waits for that.
-    None,
+struct Shared {
+    compiler: Mutex<Compiler>,
+    looks_ahead: AtomicBool,
+    closed: AtomicBool,
+}
+
+#[derive(Default)]
+struct Orders {
+    /// The helper starts when it is first needed, which in most scripts is never.
+    may_start: bool,
+    /// It is sent hot variants, or nothing just to wake it.
+    helper: Option<(Sender<Option<VariantId>>, JoinHandle<()>)>,
+    sent: FxHashSet<VariantId>,
+    first_calls: u32,
 }
 
 /// A function is entered in the tables only when it is complete, so a panic spoils nothing.
@@ -37,70 +46,94 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 impl Workshop {
     pub fn new(compiler: Compiler, with_helper: bool) -> Self {
-        let helper = if with_helper { Helper::Wanted } else { Helper::None };
-        Self { compiler: Arc::new(Mutex::new(compiler)), helper: Mutex::new(helper) }
+        let shared = Shared {
+            compiler: Mutex::new(compiler),
+            looks_ahead: false.into(),
+            closed: false.into(),
+        };
+        Self {
+            shared: Arc::new(shared),
+            orders: Mutex::new(Orders { may_start: with_helper, ..Orders::default() }),
+        }
     }
 
     pub fn compiler(&self) -> MutexGuard<'_, Compiler> {
-        lock(&self.compiler)
+        lock(&self.shared.compiler)
+    }
+
+    /// The address of a variant's code, which is made now if there is none.
+    pub fn code(&self, variant: VariantId) -> Result<usize, Fault> {
+        let tier = self.compiler().first_tier(variant);
+        let code = self.shared.make(variant, tier)?;
+        let mut orders = lock(&self.orders);
+        orders.first_calls += 1;
+        if orders.first_calls >= LARGE {
+            self.shared.looks_ahead.store(true, Relaxed);
+            self.send(&mut orders, None);
+        }
+        Ok(code)
     }
 
     /// Has a variant optimised, now or soon, and gives whether that is done.
     pub fn promote(&self, variant: VariantId) -> Result<bool, Fault> {
-        let mut helper = lock(&self.helper);
-        if matches!(*helper, Helper::Wanted) {
-            *helper = self.start_helper().unwrap_or(Helper::None);
+        let mut orders = lock(&self.orders);
+        if orders.sent.contains(&variant) || self.send(&mut orders, Some(variant)) {
+            orders.sent.insert(variant);
+            let compiler = self.shared.compiler.try_lock();
+            return Ok(
+                compiler.is_ok_and(|compiler| compiler.code(variant, Tier::Optimised).is_some())
+            );
         }
-        let is_done = |compiler: &Compiler| compiler.tier(variant) == Some(Tier::Optimised);
-        if let Helper::Working { queue, queued, .. } = &mut *helper {
-            if queued.insert(variant) {
-                // If the helper has died, the plain code is still right.
-                let _ = queue.send(variant);
-            }
-            return Ok(match self.compiler.try_lock() {
-                Ok(compiler) => is_done(&compiler),
-                Err(TryLockError::Poisoned(_) | TryLockError::WouldBlock) => false,
-            });
-        }
-        let mut compiler = self.compiler();
-        if !is_done(&compiler) {
-            compiler.compile(variant, Tier::Optimised)?;
-        }
-        Ok(true)
+        self.shared.make(variant, Tier::Optimised).map(|_| true)
     }
 
-    fn start_helper(&self) -> Option<Helper> {
-        thread::available_parallelism().ok().filter(|cores| cores.get() > 1)?;
-        let (queue, variants) = mpsc::channel();
-        let (compiler, alive) = (self.compiler.clone(), Arc::new(()));
-        let wanted: Weak<()> = Arc::downgrade(&alive);
-        let work = move || {
-            for variant in variants.into_iter().take_while(|_| wanted.strong_count() > 0) {
-                // What cannot be optimised, for want of memory, goes on as plain code.
-                let _ = optimise(&compiler, variant);
-            }
-        };
-        let thread = thread::Builder::new().name("optimiser".into()).stack_size(THREAD_STACK_BYTES);
-        Some(Helper::Working {
-            queue,
-            queued: FxHashSet::default(),
-            alive,
-            thread: thread.spawn(work).ok()?,
-        })
+    /// Whether there is a helper to take the order.
+    fn send(&self, orders: &mut Orders, order: Option<VariantId>) -> bool {
+        if std::mem::take(&mut orders.may_start)
+            && thread::available_parallelism().is_ok_and(|cores| cores.get() > 1)
+        {
+            let (shared, (sender, receiver)) = (self.shared.clone(), mpsc::channel());
+            let thread =
+                thread::Builder::new().name("compiler".into()).stack_size(THREAD_STACK_BYTES);
+            orders.helper =
+                thread.spawn(move || shared.help(&receiver)).ok().map(|thread| (sender, thread));
+        }
+        orders.helper.as_ref().is_some_and(|(sender, _)| sender.send(order).is_ok())
     }
 }
 
-fn optimise(compiler: &Mutex<Compiler>, variant: VariantId) -> Result<(), Fault> {
-    let mut job = lock(compiler).prepare(variant, Tier::Optimised)?;
-    job.compile()?;
-    lock(compiler).install(job)
+impl Shared {
+    fn make(&self, variant: VariantId, tier: Tier) -> Result<usize, Fault> {
+        let mut compiler = lock(&self.compiler);
+        if let Some(code) = compiler.code(variant, tier) {
+            return Ok(code);
+        }
+        let mut job = compiler.prepare(variant, tier)?;
+        drop(compiler);
+        job.compile()?;
+        lock(&self.compiler).install(job)
+    }
+
+    fn help(&self, orders: &Receiver<Option<VariantId>>) {
+        let foreseen = || self.looks_ahead.load(Relaxed).then(|| lock(&self.compiler).foresee())?;
+        while !self.closed.load(Relaxed) {
+            let hot = orders.try_iter().flatten().next().map(|variant| (variant, Tier::Optimised));
+            let work = hot.or_else(|| Some((foreseen()?, Tier::Plain)));
+            let work = work.or_else(|| Some((orders.recv().ok()??, Tier::Optimised)));
+            if let Some((variant, tier)) = work {
+                // For want of memory, hot code stays plain; a run that needs a rule will say why
+                // it cannot be had.
+                let _ = self.make(variant, tier);
+            }
+        }
+    }
 }
 
 impl Drop for Workshop {
     fn drop(&mut self) {
-        let helper = std::mem::replace(&mut *lock(&self.helper), Helper::None);
-        if let Helper::Working { queue, alive, thread, .. } = helper {
-            drop((alive, queue));
+        self.shared.closed.store(true, Relaxed);
+        if let Some((sender, thread)) = lock(&self.orders).helper.take() {
+            drop(sender);
             // The panic hook has already shown a panic of the helper.
             let _ = thread.join();
         }

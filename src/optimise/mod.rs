@@ -39,7 +39,7 @@ pub struct Settings {
     pub resumed: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Tier {
     Plain,
     Optimised,

@@ -89,7 +89,9 @@ impl Emitter<'_> {
                 self.indexed(first, list, size_of::<ListRecord>())
             }
             Cell::Slot(slot) => {
-                let base = self.builder.ins().stack_addr(I64, self.emitted.slots, 0);
+                let base = self
+                    .slots
+                    .unwrap_or_else(|| self.builder.ins().stack_addr(I64, self.emitted.slots, 0));
                 Pointer { flags, base, offset: 4 * slot as i32 }
             }
             Cell::OuterSlot(slot) => {

@@ -77,6 +77,8 @@ struct Emitter<'a> {
     regions: Regions,
     /// A copy of the state pointer that is fresh enough to use.
     state: Option<Value>,
+    /// The address of the slots of plain code, which Cranelift folds into each use.
+    slots: Option<Value>,
     /// In a loop function, the slots of its caller.
     outer_slots: Option<Value>,
     /// Where the affixes of a request are laid out.
@@ -143,6 +145,7 @@ pub fn emit(
         emitted: Emitted { calls: Vec::new(), faults: Vec::new(), slots },
         regions,
         state: None,
+        slots: None,
         outer_slots: None,
         affixes,
         failing: None,
@@ -179,6 +182,9 @@ impl Emitter<'_> {
     fn receive(&mut self, flat: &Function, entry: ir::Block) {
         self.builder.append_block_params_for_function_params(entry);
         let values = self.builder.block_params(entry).to_vec();
+        if self.surroundings.tier == Tier::Plain && flat.slots > 0 {
+            self.slots = Some(self.builder.ins().stack_addr(I64, self.emitted.slots, 0));
+        }
         self.outer_slots = values.get(flat.parameters.len()).copied();
         flat.parameters.iter().zip(values).for_each(|(&var, value)| self.assign(var, value));
     }

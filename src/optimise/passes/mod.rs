@@ -2,6 +2,7 @@
 
 mod cells;
 mod dead;
+mod forward;
 mod hoist;
 mod knowledge;
 mod layout;
@@ -21,6 +22,8 @@ use super::graph::{Graph, Loop};
 type Pass = (&'static str, fn(&mut Function));
 
 const SIMPLIFY: Pass = ("simplify", simplify::run);
+
+const PLAIN: &[Pass] = &[SIMPLIFY, ("forward", forward::run)];
 
 const OPTIMISED: &[Pass] = &[
     SIMPLIFY,
@@ -46,7 +49,7 @@ const OPTIMISED: &[Pass] = &[
 /// Leaves the blocks in reverse postorder.
 pub fn run(function: &mut Function, tier: Tier) {
     let passes = match tier {
-        Tier::Plain => &[SIMPLIFY],
+        Tier::Plain => PLAIN,
         Tier::Optimised => OPTIMISED,
     };
     for (name, pass) in passes {
