@@ -22,6 +22,7 @@
 #![warn(missing_docs)]
 
 mod alice;
+mod check;
 mod cli;
 mod embed;
 mod engine;
@@ -31,6 +32,7 @@ mod lower;
 mod optimise;
 mod report;
 mod source;
+mod syntax;
 mod watch;
 
 pub use embed::{

@@ -1,22 +1,115 @@
-//! From checked syntax to ALICE.
+//! From a script to ALICE: chooses the dialect, runs the front end and lowers what it has checked.
+
+mod choice;
+mod direction;
+mod items;
+mod rule;
+mod tidy;
+
+use std::rc::Rc;
+
+use corosensei::stack::DefaultStack;
 
 use crate::alice::Program;
-use crate::load::{Script, Settings};
-use crate::source::{Diagnostic, Sources, Span};
+use crate::check::check;
+use crate::load::{Script, Settings, SourceText, load};
+use crate::source::{Diagnostic, Dialect, Sources, Span};
+use crate::syntax::{self, Differences, Findings, Symbols};
+
+/// The front end recurses as deep as its limits let a text nest, whatever stack its caller has.
+const STACK_BYTES: usize = 32 << 20;
 
 /// What the front end makes of a script.
 #[derive(Debug, Default)]
 pub struct Translation {
     /// Absent if there is an error.
     pub program: Option<Program>,
-    /// Errors, and the warnings that the level in force shows, in the order of the text.
+    /// The errors, or else the warnings that the level in force shows, in the order of the text.
     pub diagnostics: Vec<Diagnostic>,
     /// What the `list` and `dictionary` pragmats print; empty without [`Settings::reports`].
     pub report: String,
 }
 
+impl Translation {
+    fn refused(error: Diagnostic) -> Self {
+        Self { diagnostics: vec![error], ..Self::default() }
+    }
+}
+
 /// Reads, checks and lowers a script with all its modules. Their texts are added to `sources`.
-pub fn translate(_main: Script, _settings: &Settings, _sources: &mut Sources) -> Translation {
-    let missing = Diagnostic::error(Span::NONE, "the front end is not built yet");
-    Translation { diagnostics: vec![missing], ..Translation::default() }
+pub fn translate(main: Script, settings: &Settings, sources: &mut Sources) -> Translation {
+    let text = match SourceText::new(main, Span::NONE, sources) {
+        Ok(text) => text,
+        Err(error) => return Translation::refused(*error),
+    };
+    match DefaultStack::new(STACK_BYTES) {
+        Ok(stack) => corosensei::on_stack(stack, || {
+            FrontEnd { text, settings, sources, symbols: Symbols::default() }.choose_dialect()
+        }),
+        Err(error) => Translation::refused(Diagnostic::error(
+            Span::NONE,
+            format!("no memory to compile in: {error}"),
+        )),
+    }
+}
+
+struct FrontEnd<'a> {
+    text: SourceText,
+    settings: &'a Settings,
+    sources: &'a mut Sources,
+    symbols: Symbols,
+}
+
+/// The result of reading the text in one dialect.
+struct Attempt {
+    translation: Translation,
+    /// Those of all phases that could be run.
+    errors: usize,
+    /// Some text was not understood at all, so that its errors could not be counted.
+    incomplete: bool,
+    /// Its syntax and pragmats are without error.
+    is_well_formed: bool,
+    has_modules: bool,
+    /// It uses syntax or standard tags that 1974 lacks.
+    is_plainly_modular: bool,
+}
+
+impl FrontEnd<'_> {
+    fn parse(&mut self, dialect: Dialect) -> syntax::File {
+        self.text.parse(dialect, self.settings.allow_bare_root, &mut self.symbols)
+    }
+
+    fn attempt(&mut self, syntax: syntax::File, dialect: Dialect) -> Attempt {
+        let Self { text, settings, sources, symbols } = self;
+        let (differences, mut is_plainly_modular) = (Differences::of(dialect), syntax.modular);
+        let mut findings = Findings::new(differences);
+        let mut loaded = load(text, Rc::new(syntax), settings, sources, symbols, &mut findings);
+        let (mut program, mut unseen) = (None, Findings::new(differences));
+        let is_well_formed = findings.errors() == 0;
+        if !loaded.incomplete {
+            // After errors of form the rest is checked only to weigh the dialects against each other.
+            let checked = check(
+                &loaded,
+                sources,
+                symbols,
+                if is_well_formed { &mut findings } else { &mut unseen },
+            );
+            is_plainly_modular |= checked.uses_modular_library;
+            if findings.errors() == 0 {
+                let lowered =
+                    items::lower(&loaded, &checked, settings, sources, symbols, &mut findings);
+                program = Some(lowered).filter(|_| findings.errors() == 0);
+            }
+        }
+        let (errors, report) =
+            (findings.errors() + unseen.errors(), std::mem::take(&mut loaded.report));
+        Attempt {
+            translation: Translation { program, diagnostics: findings.finish(), report },
+            errors,
+            incomplete: loaded.incomplete,
+            is_well_formed,
+            has_modules: loaded.has_modules,
+            is_plainly_modular,
+        }
+    }
 }

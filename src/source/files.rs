@@ -57,9 +57,18 @@ impl Sources {
         &self.files
     }
 
-    pub fn place(&self, span: Span) -> Option<Place<'_>> {
+    pub fn file(&self, span: Span) -> Option<&SourceFile> {
         let after = self.files.partition_point(|file| file.start <= span.start);
-        let file = &*self.files[after.checked_sub(1)?];
+        Some(&self.files[after.checked_sub(1)?])
+    }
+
+    /// Empty if the span lies in no file.
+    pub fn text(&self, span: Span) -> &str {
+        self.file(span).map_or("", |file| file.slice(span))
+    }
+
+    pub fn place(&self, span: Span) -> Option<Place<'_>> {
+        let file = self.file(span)?;
         let offset = span.start - file.start;
         let starts = file.line_starts();
         let line = starts.partition_point(|&start| start <= offset);
@@ -69,6 +78,12 @@ impl Sources {
 }
 
 impl SourceFile {
+    /// Empty if the span lies elsewhere.
+    pub fn slice(&self, span: Span) -> &str {
+        let offset = |at: u32| at.wrapping_sub(self.start) as usize;
+        self.text.get(offset(span.start)..offset(span.end)).unwrap_or("")
+    }
+
     /// The offset in `text` at which each line starts.
     pub fn line_starts(&self) -> &[u32] {
         self.line_starts.get_or_init(|| {

@@ -1,11 +1,12 @@
 //! Source files, places in them, and diagnostics as data.
 
+mod decode;
 mod diagnostic;
 mod files;
+pub mod limits;
 
+pub use aleph_rt::Dialect;
+pub use decode::decode;
 pub use diagnostic::{Diagnostic, Label, Severity};
 pub use files::{Place, SourceFile, Sources, Span};
-pub use aleph_rt::Dialect;
-
-/// The size of the largest source file.
-pub const MAX_FILE_BYTES: usize = 64 << 20;
+pub use limits::MAX_FILE_BYTES;

@@ -1,0 +1,115 @@
+//! Finds the values that nothing reads.
+
+use super::unset::slots_in;
+use super::{Blocks, Chunk, Flow, Touch};
+use crate::alice::Affix;
+use crate::check::{Checker, Step};
+use crate::source::Diagnostic;
+use crate::syntax::Check;
+
+impl Flow<'_, '_> {
+    /// By place, the slots of a chunk whose value may still be read.
+    pub fn live(&self, chunk: Chunk) -> Vec<u64> {
+        let mut live = vec![0; self.reached.len()];
+        live[self.success()] = self.mask(chunk, |affix, _| affix.is_stored());
+        let handed_back = self.mask(chunk, |affix, repeats| repeats && affix.is_stored());
+        let has_loop = self
+            .nodes()
+            .any(|n| self.place(self.rule.nodes[n].success).is_some_and(|next| next <= n));
+        let mut is_stable = false;
+        while !std::mem::replace(&mut is_stable, true) {
+            for node in self.nodes().rev() {
+                let (mut success, mut failure) = (0, 0);
+                self.each_successor(node, |next, succeeded| {
+                    *if succeeded { &mut success } else { &mut failure } |= live[next];
+                });
+                let mut bits = self.before_results(node, chunk, success, |_| {}) | failure;
+                bits = self
+                    .graph
+                    .early(node)
+                    .iter()
+                    .fold(bits, |bits, read| bits | chunk.bit(read.slot));
+                if self.graph.facts[node].blocks == Blocks::Shift {
+                    bits |= handed_back;
+                } else if let Step::Save(index) = self.rule.nodes[node].step {
+                    bits |= live[self.rule.restorers[index].restore as usize];
+                }
+                is_stable &= !has_loop || bits == live[node];
+                live[node] = bits;
+            }
+        }
+        live
+    }
+
+    /// Takes `live` back through the results of a node, and visits those that are not read.
+    fn before_results(
+        &self,
+        node: usize,
+        chunk: Chunk,
+        mut live: u64,
+        mut unread: impl FnMut(&super::Access),
+    ) -> u64 {
+        for access in self.graph.late(node).iter().rev() {
+            let bit = chunk.bit(access.slot);
+            if access.touch == Touch::Read {
+                live |= bit;
+                continue;
+            } else if bit & !live != 0 {
+                unread(access);
+            }
+            live &= !bit;
+        }
+        live
+    }
+
+    pub fn check_unread(&self, checker: &mut Checker) {
+        if !checker.findings.wants(Check::UnreadValue) {
+            return;
+        }
+        for chunk in self.chunks(self.graph.usage.len()) {
+            let live = self.live(chunk);
+            for node in self.nodes() {
+                let after = self.place(self.rule.nodes[node].success).map_or(0, |next| live[next]);
+                self.before_results(node, chunk, after, |access| {
+                    let (check, hint) = match access.touch {
+                        Touch::Store => {
+                            (Check::UnreadValue, Some("`?` takes a result that is not wanted"))
+                        }
+                        Touch::Update => (Check::UnreadInoutResult, None),
+                        _ => return,
+                    };
+                    checker.report(check, |checker| {
+                        let message = format!(
+                            "the value stored in {} is never read",
+                            checker.quoted(access.span)
+                        );
+                        Diagnostic {
+                            hint: hint.map(str::to_owned),
+                            ..Diagnostic::error(access.span, message)
+                        }
+                    });
+                });
+            }
+            let incoming = self.mask(chunk, |affix, _| matches!(affix, Affix::In | Affix::InOut));
+            for slot in slots_in(chunk, incoming & !live[0]) {
+                let (usage, affix) =
+                    (self.graph.usage[slot as usize], self.head.types.affixes[slot as usize]);
+                if usage.is_written && (usage.is_read || affix == Affix::InOut) {
+                    let hint = if affix == Affix::In {
+                        "it could be a local"
+                    } else {
+                        "it could be an out affix"
+                    };
+                    let message = "the value that {} brings in is never read";
+                    self.report_slot(
+                        checker,
+                        Check::UnreadIncomingValue,
+                        slot,
+                        message,
+                        Some(hint),
+                    );
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,111 @@
+//! The `macro` pragmat.
+
+use std::ops::Range;
+
+use super::{Checker, ItemId, Meaning, Node, Sort, Step};
+use crate::source::{Diagnostic, Span};
+use crate::syntax::Check;
+
+impl Checker<'_, '_> {
+    pub fn mark_macros(&mut self) {
+        let unit = self.unit;
+        for mention in &unit.macros {
+            self.enter(mention.context);
+            let (name, span) = (mention.tag.into(), mention.tag.span);
+            let item = match self.look_up(name) {
+                Ok(item) => item,
+                Err(miss) => {
+                    self.report_miss(name, miss, &[]);
+                    continue;
+                }
+            };
+            let reason = match (self[item].sort, &self[item].meaning) {
+                (Sort::Rule(..), Meaning::Pending) => {
+                    self[item].is_macro = true;
+                    continue;
+                }
+                (Sort::Rule(..), _) if !self.differences.textual_macros => continue,
+                (Sort::Rule(..), _) => "its body is not in this unit".to_owned(),
+                (sort, _) => format!("it is {}", sort.noun()),
+            };
+            self.report(Check::MacroIgnored, |checker| {
+                Diagnostic::error(
+                    span,
+                    format!("{} cannot be a macro: {reason}", checker.quoted(span)),
+                )
+            });
+        }
+    }
+
+    /// The calls in a rule through which a macro could come to need itself. Textual substitution
+    /// ends at a rule that is no macro; otherwise any recursion counts.
+    fn calls(&self, rule: usize, items: &Range<usize>) -> Vec<(usize, Span)> {
+        let Meaning::Rule(rule) = &self.checked.items[rule].meaning else { return Vec::new() };
+        let counts = |callee: ItemId| {
+            items.contains(&callee.index())
+                && (self[callee].is_macro || !self.differences.textual_macros)
+        };
+        let call = |node: &Node| match node.step {
+            Step::Call { callee, .. } if counts(callee) => {
+                Some((callee.index() - items.start, node.span))
+            }
+            _ => None,
+        };
+        rule.nodes.iter().filter_map(call).collect()
+    }
+
+    pub fn refuse_recursive_macros(&mut self, items: Range<usize>) {
+        if self.unit.macros.is_empty() {
+            return;
+        }
+        let calls: Vec<_> = items.clone().map(|rule| self.calls(rule, &items)).collect();
+        let component = components(&calls);
+        let mut reported = vec![false; calls.len()];
+        for (index, own) in calls.iter().enumerate() {
+            let rule = ItemId((items.start + index) as u32);
+            let round = own.iter().find(|&&(callee, _)| component[callee] == component[index]);
+            let Some(&(callee, span)) = round.filter(|_| self[rule].is_macro) else { continue };
+            if !std::mem::replace(&mut reported[component[index]], true) {
+                let message =
+                    format!("the macro {} calls itself", self.quoted(self[rule].name.span));
+                let label = if callee == index { "" } else { "this call leads back to it" };
+                let error = Diagnostic::error(span, message).label(label);
+                self.error(error.hint("take the rule out of the `macro` pragmat"));
+            }
+        }
+    }
+}
+
+/// For each vertex, a vertex that stands for its strongly connected component (Kosaraju).
+fn components(edges: &[Vec<(usize, Span)>]) -> Vec<usize> {
+    let mut sources = vec![Vec::new(); edges.len()];
+    let (mut finished, mut seen) = (Vec::new(), vec![false; edges.len()]);
+    for start in 0..edges.len() {
+        let mut path = vec![(start, 0)];
+        if std::mem::replace(&mut seen[start], true) {
+            continue;
+        }
+        while let Some((vertex, edge)) = path.pop() {
+            let Some(&(next, _)) = edges[vertex].get(edge) else {
+                finished.push(vertex);
+                continue;
+            };
+            sources[next].push(vertex);
+            path.push((vertex, edge + 1));
+            if !std::mem::replace(&mut seen[next], true) {
+                path.push((next, 0));
+            }
+        }
+    }
+    let mut component = vec![usize::MAX; edges.len()];
+    for &leader in finished.iter().rev() {
+        let mut pending = vec![leader];
+        while let Some(vertex) = pending.pop() {
+            if component[vertex] == usize::MAX {
+                component[vertex] = leader;
+                pending.extend(&sources[vertex]);
+            }
+        }
+    }
+    component
+}

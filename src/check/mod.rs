@@ -1,0 +1,184 @@
+//! Names, affixes and flow: everything that can be judged before constants have values.
+//!
+//! Each unit is checked by itself. What it sees becomes *items*; the body of a rule becomes a
+//! graph over those items, on which the flow is analysed.
+
+mod body;
+mod data;
+mod declare;
+mod filling;
+mod flow;
+mod imports;
+mod items;
+mod macros;
+mod names;
+mod standard;
+
+use rustc_hash::FxHashMap;
+
+pub use items::*;
+
+use crate::alice::Bounds;
+use crate::load::{Context, Entry, Loaded, Unit};
+use crate::source::{Diagnostic, Sources, Span};
+use crate::syntax::{self, Check, Differences, Findings, Role, Symbols, quote};
+
+/// The items are whole only if `findings` has no error afterwards.
+pub fn check<'a>(
+    loaded: &'a Loaded,
+    sources: &Sources,
+    symbols: &Symbols,
+    findings: &mut Findings,
+) -> Checked<'a> {
+    let mut checker = Checker {
+        sources,
+        symbols,
+        differences: findings.differences,
+        findings,
+        checked: Checked { roots: vec![None; loaded.units.len()], ..Checked::default() },
+        units: &loaded.units,
+        unit: &loaded.units[0],
+        scope: names::Scope::default(),
+        standard: standard::Standard::default(),
+        context: Context::default(),
+        slots: vec![None; symbols.count()],
+        bounds: ListBounds::default(),
+        stack_demands: Vec::new(),
+        block_words: 0,
+    };
+    for unit in &loaded.units {
+        checker.check_unit(unit);
+    }
+    checker.checked
+}
+
+struct Checker<'a, 'c> {
+    sources: &'c Sources,
+    symbols: &'c Symbols,
+    findings: &'c mut Findings,
+    differences: &'static Differences,
+    checked: Checked<'a>,
+    units: &'a [Unit],
+    unit: &'a Unit,
+    scope: names::Scope,
+    standard: standard::Standard,
+    /// That of the declaration in hand.
+    context: Context,
+    /// By symbol: the formal or local that it names in the rule in hand.
+    slots: Vec<Option<u32>>,
+    bounds: ListBounds,
+    stack_demands: Vec<body::StackDemand>,
+    block_words: usize,
+}
+
+/// The state of the `bounds` pragmats of 1974, which switch list by list.
+#[derive(Default)]
+struct ListBounds {
+    obeyed: usize,
+    lists: FxHashMap<ItemId, Bounds>,
+    /// How many declared lists are not switched off.
+    checked: usize,
+}
+
+impl<'a> Checker<'a, '_> {
+    fn check_unit(&mut self, unit: &'a Unit) {
+        self.unit = unit;
+        self.scope = names::Scope::new(unit);
+        let first = self.checked.items.len();
+        let declared = self.declare_all();
+        let own = first..self.checked.items.len();
+        let is_list = |item: &&Item| matches!(item.sort, Sort::List(..));
+        self.bounds.checked = self.checked.items[own.clone()].iter().filter(is_list).count();
+        self.match_prototypes(&declared);
+        self.mark_macros();
+        for mention in &unit.list_mentions {
+            self.enter(mention.context);
+            self.global_list(mention.tag.into());
+        }
+        for (entry, &item) in unit.entries.iter().zip(&declared.items) {
+            self.enter(entry.context);
+            self.obey_bounds();
+            if let Some(item) = item {
+                self.define(entry, item);
+            }
+        }
+        self.fill_lists(&declared);
+        self.settle_stack_demands();
+        self.refuse_recursive_macros(own.clone());
+        self.report_unused(own.clone());
+        if unit.index == 0 {
+            self.checked.main_items = own;
+        }
+    }
+
+    fn enter(&mut self, context: Context) {
+        self.context = context;
+        self.findings.level = context.warning_level;
+    }
+
+    fn obey_bounds(&mut self) {
+        let unit = self.unit;
+        for &(list, bounds) in &unit.bounds[self.bounds.obeyed..self.context.bounds_seen] {
+            let found = self.look_up(list.into()).ok();
+            if let Some(list) = found.filter(|&list| matches!(self[list].sort, Sort::List(..))) {
+                let was_off = self.bounds.lists.insert(list, bounds) == Some(Bounds::Off);
+                self.bounds.checked += usize::from(was_off);
+                self.bounds.checked -= usize::from(bounds == Bounds::Off);
+            }
+        }
+        self.bounds.obeyed = self.context.bounds_seen;
+    }
+
+    fn define(&mut self, entry: &'a Entry, item: ItemId) {
+        let declaration = &*entry.declaration;
+        self[item].meaning = match (&declaration.role, &declaration.sort) {
+            (Role::Value(expression), _) => Meaning::Value(self.expression(expression)),
+            (Role::List(size, _), _) => Meaning::List(self.size(size)),
+            (Role::File(file), _) => Meaning::File(self.file(file)),
+            (Role::Rule(body) | Role::Root(body), syntax::Sort::Rule(head)) => {
+                Meaning::Rule(Box::new(body::rule(self, item, head, body)))
+            }
+            _ => return,
+        };
+        if matches!(declaration.role, Role::Root(_)) {
+            self.checked.roots[self.unit.index] = Some(item);
+        }
+    }
+
+    fn quoted(&self, span: Span) -> String {
+        quote(self.sources.text(span))
+    }
+
+    fn error(&mut self, error: Diagnostic) {
+        self.findings.add(error);
+    }
+
+    /// Reports a failed check; `diagnostic` is called only if the report would be shown.
+    fn report(&mut self, check: Check, diagnostic: impl FnOnce(&Self) -> Diagnostic) {
+        if self.findings.wants(check) {
+            let diagnostic = diagnostic(self);
+            self.findings.report(check, diagnostic);
+        }
+    }
+
+    fn add(&mut self, name: syntax::Name, sort: Sort<'a>, meaning: Meaning<'a>) -> ItemId {
+        let qualifier = name.qualifier.or(self.module_of(self.context.base));
+        let (context, used, is_macro) = (self.context, false, false);
+        self.checked.items.push(Item { name, qualifier, sort, meaning, context, used, is_macro });
+        ItemId(self.checked.items.len() as u32 - 1)
+    }
+}
+
+impl<'a> std::ops::Index<ItemId> for Checker<'a, '_> {
+    type Output = Item<'a>;
+
+    fn index(&self, id: ItemId) -> &Item<'a> {
+        &self.checked[id]
+    }
+}
+
+impl<'a> std::ops::IndexMut<ItemId> for Checker<'a, '_> {
+    fn index_mut(&mut self, id: ItemId) -> &mut Item<'a> {
+        &mut self.checked.items[id.index()]
+    }
+}

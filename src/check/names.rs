@@ -1,0 +1,257 @@
+//! Finds the item that a global tag means.
+//!
+//! The bases of a unit form a graph by their `require` pragmats, and the *rank* of one base above
+//! another is the length of the shortest path to it. A tag in a head first looks *below*, for a
+//! declaration that bears the head's qualifier. Then it takes the nearest declaration above.
+
+use std::collections::VecDeque;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+use super::{Checker, ItemId, Meaning, Sort, standard};
+use crate::load::Unit;
+use crate::source::limits::MAX_FILES;
+use crate::source::{Diagnostic, Span};
+use crate::syntax::{Name, Symbol, Tag, how_to_choose, nearest, other_dialect, quote};
+
+/// Every library lies further off than any required module.
+const LIBRARY_RANK: u32 = MAX_FILES as u32 + 2;
+
+/// The global names of one unit.
+#[derive(Default)]
+pub struct Scope {
+    pub tags: FxHashMap<Symbol, SmallVec<[ItemId; 2]>>,
+    /// The selectors that prototypes and fillings add to those of a declaration.
+    pub selectors: FxHashMap<(ItemId, Symbol), (u32, Span)>,
+    /// Tags whose declaration is at fault, so that their uses draw no message.
+    pub spoilt: FxHashSet<Symbol>,
+    /// For each base that has asked, the rank of every base above it.
+    ranks: Vec<Vec<Option<u32>>>,
+}
+
+impl Scope {
+    pub fn new(unit: &Unit) -> Self {
+        let tags = FxHashMap::with_capacity_and_hasher(unit.entries.len(), Default::default());
+        Self { tags, ranks: vec![Vec::new(); unit.bases.len()], ..Self::default() }
+    }
+
+    pub fn rank(&mut self, unit: &Unit, from: usize, to: usize) -> Option<u32> {
+        if from == to {
+            return Some(0);
+        }
+        let ranks = &mut self.ranks[from];
+        if ranks.is_empty() {
+            ranks.resize(unit.bases.len(), None);
+            spread(unit, ranks, &[from], 0);
+            if !unit.bases[from].is_library {
+                spread(unit, ranks, &unit.libraries, LIBRARY_RANK);
+            }
+        }
+        ranks[to]
+    }
+}
+
+fn spread(unit: &Unit, ranks: &mut [Option<u32>], starts: &[usize], rank: u32) {
+    let mut queue: VecDeque<_> = starts.iter().map(|&base| (base, rank)).collect();
+    while let Some((base, rank)) = queue.pop_front() {
+        if ranks[base].is_none() {
+            ranks[base] = Some(rank);
+            queue.extend(unit.bases[base].requires.iter().map(|&above| (above, rank + 1)));
+        }
+    }
+}
+
+pub enum Miss {
+    Undeclared,
+    Ambiguous(ItemId, ItemId),
+}
+
+/// The candidate of the least rank, and another of that rank if there is one.
+#[derive(Default)]
+struct Nearest(Option<(u32, ItemId, Option<ItemId>)>);
+
+impl Nearest {
+    fn offer(&mut self, rank: Option<u32>, item: ItemId) {
+        match (&mut self.0, rank) {
+            (Some((least, _, rival)), Some(rank)) if rank == *least => *rival = Some(item),
+            (Some((least, ..)), Some(rank)) if rank > *least => {}
+            (_, Some(rank)) => self.0 = Some((rank, item, None)),
+            (_, None) => {}
+        }
+    }
+
+    fn result(self) -> Option<Result<ItemId, Miss>> {
+        let (_, item, rival) = self.0?;
+        Some(rival.map_or(Ok(item), |rival| Err(Miss::Ambiguous(item, rival))))
+    }
+}
+
+impl Checker<'_, '_> {
+    pub fn module_of(&self, base: usize) -> Option<Symbol> {
+        self.unit.bases[base].module.map(|module| module.symbol)
+    }
+
+    /// Looks from the declaration in hand.
+    pub fn look_up(&mut self, name: Name) -> Result<ItemId, Miss> {
+        let (unit, here) = (self.unit, self.context.base);
+        let wanted = name.qualifier.or(self.module_of(here));
+        let candidates = self.scope.tags.get(&name.symbol).cloned().unwrap_or_default();
+        let (mut below, mut above) = (Nearest::default(), Nearest::default());
+        for id in candidates {
+            let (qualifier, base) = (self[id].qualifier, self[id].context.base);
+            let is_wanted = qualifier == wanted;
+            if is_wanted && here != 0 && base != here && self.scope.rank(unit, base, here).is_some()
+            {
+                below.offer(self.scope.rank(unit, 0, base), id);
+            }
+            if is_wanted || (name.qualifier.is_none() && qualifier == self.module_of(base)) {
+                above.offer(self.scope.rank(unit, here, base), id);
+            }
+        }
+        let found = below.result().or_else(|| above.result());
+        found.unwrap_or_else(|| self.standard_item(name).ok_or(Miss::Undeclared))
+    }
+
+    /// What a tag means inside the standard library, where `stdlib::tag` from below comes first.
+    pub fn library_item(&mut self, tag: &str) -> Option<ItemId> {
+        let mut nearest = Nearest::default();
+        if self.standard.is_overridden {
+            let declared = self.symbols.find(tag).and_then(|tag| self.scope.tags.get(&tag));
+            for id in declared.cloned().unwrap_or_default() {
+                if self[id].qualifier == Some(Symbol::STDLIB) {
+                    nearest.offer(self.scope.rank(self.unit, 0, self[id].context.base), id);
+                }
+            }
+        }
+        let item = nearest.0.map(|(_, item, _)| item).or_else(|| self.standard_tag(tag))?;
+        self[item].used = true;
+        Some(item)
+    }
+
+    /// The item of a tag, which then counts as used. A miss is reported.
+    pub fn resolve(&mut self, name: Name) -> Option<ItemId> {
+        self.resolve_among(name, &[])
+    }
+
+    /// `locals` are further tags that may have been meant.
+    pub fn resolve_among(&mut self, name: Name, locals: &[Span]) -> Option<ItemId> {
+        match self.look_up(name) {
+            Ok(item) => {
+                self[item].used = true;
+                return Some(item);
+            }
+            Err(miss) => self.report_miss(name, miss, locals),
+        }
+        None
+    }
+
+    pub fn report_miss(&mut self, name: Name, miss: Miss, locals: &[Span]) {
+        let tag = self.spelt(name);
+        let error = match miss {
+            Miss::Undeclared if self.scope.spoilt.contains(&name.symbol) => return,
+            Miss::Undeclared => {
+                let error = Diagnostic::error(name.span, format!("{tag} is not declared"));
+                if self.findings.explains() {
+                    self.explain_miss(name, locals, error)
+                } else {
+                    error
+                }
+            }
+            Miss::Ambiguous(first, second) => {
+                let error = Diagnostic::error(name.span, format!("{tag} is ambiguous"))
+                    .related(self[first].name.span, "it may mean this")
+                    .related(self[second].name.span, "or this, which is just as near");
+                match self.with_qualifier(first) {
+                    Some(qualified) if self[first].qualifier != self[second].qualifier => {
+                        error.hint(format!("say which is meant, as in {qualified}"))
+                    }
+                    _ => error,
+                }
+            }
+        };
+        self.error(error);
+    }
+
+    /// The tag in a message; a sign such as `->` is shown with the rule that it stands for.
+    fn spelt(&self, name: Name) -> String {
+        let (text, key) = (self.sources.text(name.span), self.symbols.key(name.symbol));
+        if key.starts_with('@') && !text.contains('@') {
+            return format!("`{key}`, which {} stands for,", quote(text));
+        }
+        quote(text)
+    }
+
+    fn with_qualifier(&self, item: ItemId) -> Option<String> {
+        let tag = self.sources.text(self[item].name.span).rsplit("::").next()?;
+        Some(quote(&format!("{}::{tag}", self.symbols.key(self[item].qualifier?))))
+    }
+
+    fn explain_miss(&self, name: Name, locals: &[Span], error: Diagnostic) -> Diagnostic {
+        let (dialect, key) = (self.differences.dialect, self.symbols.key(name.symbol));
+        let namesake = self.scope.tags.get(&name.symbol).and_then(|items| items.first());
+        if let Some(&namesake) = namesake {
+            let shown =
+                self.with_qualifier(namesake).unwrap_or(self.quoted(self[namesake].name.span));
+            let label = format!("{shown} is declared here, but is not what the tag means there");
+            return error.related(self[namesake].name.span, label);
+        } else if standard::has(key, dialect) && self.unit.without_standard_library {
+            return error.note("the standard library is switched off");
+        } else if standard::has(key, other_dialect(dialect)) && !standard::has(key, dialect) {
+            return error.hint(format!("this tag {}", how_to_choose(other_dialect(dialect))));
+        } else if let Some((module, span)) = self.elsewhere(name.symbol) {
+            let label = format!("the module {} has it here", self.quoted(module.span));
+            return error
+                .related(span, label)
+                .note("a unit sees only the heads of the modules that it requires");
+        }
+        let items = self.scope.tags.values().flatten().map(|&item| self[item].name.span);
+        let written = items.chain(locals.iter().copied()).map(|span| self.sources.text(span));
+        let written = written.filter_map(|text| text.rsplit("::").next());
+        let tags = written.chain(standard::tags(dialect).map(|tag| -> &str { tag }));
+        match nearest(key, tags.filter(|tag| !tag.starts_with(['@', '\'']))) {
+            Some(near) if near.replace(' ', "") != key => {
+                error.hint(format!("did you mean {}?", quote(near)))
+            }
+            _ => error,
+        }
+    }
+
+    /// A module of the program that declares the tag out of this unit's sight.
+    fn elsewhere(&self, tag: Symbol) -> Option<(Tag, Span)> {
+        self.units.iter().filter(|unit| unit.index != self.unit.index).find_map(|unit| {
+            let own = unit.entries.iter().filter(|entry| entry.context.base == 0);
+            let name = own.map(|entry| entry.declaration.name).find(|name| name.symbol == tag)?;
+            Some((unit.bases[0].module?, name.span))
+        })
+    }
+
+    /// Adds where an item comes from.
+    pub fn with_declaration(&self, error: Diagnostic, item: ItemId) -> Diagnostic {
+        match (&self[item].meaning, self[item].sort) {
+            (Meaning::Primitive(primitive), _) => {
+                let (keyword, tag) = (primitive.kind.keyword(), primitive.tag);
+                error.note(format!("it is declared as `'{keyword}' {tag}{}`", primitive.formals))
+            }
+            _ if self[item].name.span == Span::NONE => error,
+            (_, Sort::Rule(_, head)) => error.related(head, "declared here"),
+            _ => error.related(self[item].name.span, "declared here"),
+        }
+    }
+
+    /// Reports that a tag is not of the sort that its place asks for.
+    pub fn wrong_sort(&mut self, name: Name, item: ItemId, wanted: &str) {
+        let (tag, noun) = (self.quoted(name.span), self[item].sort.noun());
+        let error = Diagnostic::error(name.span, format!("{tag} is {noun}, not {wanted}"));
+        self.error(self.with_declaration(error, item));
+    }
+
+    pub fn global_list(&mut self, name: Name) -> Option<ItemId> {
+        let item = self.resolve(name)?;
+        if matches!(self[item].sort, Sort::List(..)) {
+            return Some(item);
+        }
+        self.wrong_sort(name, item, "a list");
+        None
+    }
+}

@@ -1,0 +1,216 @@
+//! Looks files up, and reads and parses each of them once.
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::Script;
+use crate::alice::primitive::bundled;
+use crate::source::limits::MAX_FILES;
+use crate::source::{Diagnostic, Dialect, SourceFile, Sources, Span, decode};
+use crate::syntax::{self, Content, Differences, Input, Role, Symbols, quote};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct FileId(usize);
+
+impl FileId {
+    pub const MAIN: FileId = FileId(0);
+}
+
+/// A script that has been decoded.
+#[derive(Debug)]
+pub struct SourceText {
+    pub source: Arc<SourceFile>,
+    lossy: bool,
+    path: Option<PathBuf>,
+}
+
+impl SourceText {
+    /// `named_at` is the pragmat that asks for the file, if one does.
+    pub fn new(
+        script: Script,
+        named_at: Span,
+        sources: &mut Sources,
+    ) -> Result<Self, Box<Diagnostic>> {
+        let Script { name, path, bytes } = script;
+        let refuse = |reason: &str| Diagnostic::error(named_at, format!("`{name}` {reason}"));
+        let decoded = decode(bytes);
+        if let Some(reason) = decoded.refusal {
+            return Err(Box::new(refuse(&reason)));
+        }
+        match sources.add(name.clone(), decoded.text) {
+            Some(source) => Ok(Self { source, lossy: decoded.lossy, path }),
+            None => Err(Box::new(refuse("does not fit: all texts together may have 4 GiB"))),
+        }
+    }
+
+    pub fn parse(&self, dialect: Dialect, bare_root: bool, symbols: &mut Symbols) -> syntax::File {
+        let input = Input { file: &self.source, lossy: self.lossy, bare_root };
+        syntax::parse(input, Differences::of(dialect), symbols)
+    }
+}
+
+pub struct File {
+    pub source: Arc<SourceFile>,
+    pub syntax: Rc<syntax::File>,
+    pub is_bundled: bool,
+    pub has_root: bool,
+    /// With links resolved; none for a text that is no file.
+    folder: Option<Rc<Path>>,
+}
+
+impl File {
+    fn new(source: Arc<SourceFile>, syntax: Rc<syntax::File>) -> Self {
+        let has_root = syntax.statements.iter().any(|statement| {
+            matches!(&statement.content, Content::Declarations(list)
+                if matches!(list[0].role, Role::Root(_)))
+        });
+        Self { source, syntax, is_bundled: false, has_root, folder: None }
+    }
+}
+
+#[derive(PartialEq, Eq, Hash)]
+enum Identity {
+    Path(PathBuf),
+    Bundled(String),
+}
+
+type Found = Result<FileId, Box<Diagnostic>>;
+
+pub struct Files<'a> {
+    pub sources: &'a mut Sources,
+    files: Vec<File>,
+    search: &'a [PathBuf],
+    /// Resolved only when the first file is asked for, which most scripts never do.
+    main_path: Option<&'a Path>,
+    by_identity: FxHashMap<Identity, FileId>,
+    /// By the folder of the file that asks, and the name that it asks for.
+    by_name: FxHashMap<(Option<Rc<Path>>, Rc<str>), Found>,
+}
+
+impl std::ops::Index<FileId> for Files<'_> {
+    type Output = File;
+
+    fn index(&self, id: FileId) -> &File {
+        &self.files[id.0]
+    }
+}
+
+impl<'a> Files<'a> {
+    pub fn new(
+        main: &'a SourceText,
+        syntax: Rc<syntax::File>,
+        search: &'a [PathBuf],
+        sources: &'a mut Sources,
+    ) -> Self {
+        let files = vec![File::new(main.source.clone(), syntax)];
+        let (by_identity, by_name) = Default::default();
+        Self { sources, files, search, main_path: main.path.as_deref(), by_identity, by_name }
+    }
+
+    /// The file that a pragmat of `from` names at `span`.
+    pub fn find(
+        &mut self,
+        name: Rc<str>,
+        from: FileId,
+        span: Span,
+        symbols: &mut Symbols,
+    ) -> Found {
+        if let Some(real) = self.main_path.take().and_then(real_file) {
+            self.files[0].folder = real.parent().map(Rc::from);
+            self.by_identity.insert(Identity::Path(real), FileId::MAIN);
+        }
+        let key = (self[from].folder.clone(), name);
+        if let Some(found) = self.by_name.get(&key) {
+            return found.clone();
+        }
+        let found = self.search(&key.1, from, span, symbols);
+        self.by_name.insert(key, found.clone());
+        found
+    }
+
+    fn search(&mut self, name: &str, from: FileId, span: Span, symbols: &mut Symbols) -> Found {
+        let own = |id: FileId| self[id].folder.as_deref().unwrap_or(Path::new("."));
+        let mut folders: Vec<PathBuf> = Vec::new();
+        let search = self.search.iter().map(PathBuf::as_path);
+        for folder in [own(from), own(FileId::MAIN)].into_iter().chain(search) {
+            if !folders.iter().any(|known| known == folder) {
+                folders.push(folder.to_owned());
+            }
+        }
+        let spellings = [name.to_owned(), format!("{name}.ale")];
+        let candidates =
+            || folders.iter().flat_map(|at| spellings.iter().map(|name| at.join(name)));
+        if let Some(real) = candidates().find_map(|path| real_file(&path)) {
+            return self.open(real, span, symbols);
+        }
+        let stem = name.strip_suffix(".ale").unwrap_or(name);
+        if let Some(text) = bundled(stem) {
+            let identity = Identity::Bundled(stem.to_owned());
+            let script = || Ok(Script::from_bytes(format!("<{stem}>"), text));
+            return self.add(identity, script, span, symbols);
+        }
+        let places: Vec<_> = folders.iter().map(|at| format!("`{}`", shown(at))).collect();
+        let mut error = Diagnostic::error(span, format!("cannot find the file {}", quote(name)))
+            .note(format!(
+                "it was looked for, also with `.ale`, in {} and among the bundled modules",
+                places.join(", ")
+            ));
+        for folder in candidates().filter(|path| path.is_dir()) {
+            error = error.note(format!("`{}` is a folder", shown(&folder)));
+        }
+        Err(Box::new(error.hint("add the folder that holds it with `-I` or `ALEPH_PATH`")))
+    }
+
+    fn open(&mut self, real: PathBuf, span: Span, symbols: &mut Symbols) -> Found {
+        let read = || {
+            let name = shown(&real);
+            let refusal = |error: io::Error| format!("cannot read `{name}`: {error}");
+            Ok(Script { name: name.clone(), ..Script::read(&real).map_err(refusal)? })
+        };
+        self.add(Identity::Path(real.clone()), read, span, symbols)
+    }
+
+    fn add(
+        &mut self,
+        identity: Identity,
+        read: impl FnOnce() -> Result<Script, String>,
+        span: Span,
+        symbols: &mut Symbols,
+    ) -> Found {
+        if let Some(&known) = self.by_identity.get(&identity) {
+            return Ok(known);
+        } else if self.files.len() == MAX_FILES {
+            let message = format!("the program has more files than the limit of {MAX_FILES}");
+            return Err(Box::new(Diagnostic::error(span, message)));
+        }
+        let script = read().map_err(|message| Diagnostic::error(span, message))?;
+        let text = SourceText::new(script, span, self.sources)?;
+        let syntax = Rc::new(text.parse(Dialect::Modular, false, symbols));
+        self.files.push(File {
+            is_bundled: matches!(identity, Identity::Bundled(_)),
+            folder: text.path.as_deref().and_then(Path::parent).map(Rc::from),
+            ..File::new(text.source, syntax)
+        });
+        let id = FileId(self.files.len() - 1);
+        self.by_identity.insert(identity, id);
+        Ok(id)
+    }
+}
+
+/// Folders and devices are passed over.
+fn real_file(path: &Path) -> Option<PathBuf> {
+    path.is_file().then(|| path.canonicalize().ok())?
+}
+
+/// From the working directory, if it lies under that.
+fn shown(path: &Path) -> String {
+    let here = std::env::current_dir().unwrap_or_default();
+    match path.strip_prefix(here) {
+        Ok(inner) if inner.as_os_str().is_empty() => ".".to_owned(),
+        inner => inner.unwrap_or(path).to_string_lossy().into_owned(),
+    }
+}

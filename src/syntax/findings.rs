@@ -1,0 +1,86 @@
+//! Collects the errors and warnings of one reading of a program.
+
+use rustc_hash::FxHashSet;
+
+use super::{Check, Differences};
+use crate::source::limits::MAX_ERRORS;
+use crate::source::{Diagnostic, Severity, Span};
+
+#[derive(Debug)]
+pub struct Findings {
+    pub differences: &'static Differences,
+    /// The lowest level of warning that is wanted at the text in hand.
+    pub level: u8,
+    diagnostics: Vec<Diagnostic>,
+    /// A head is checked once for each unit that reads it, but its faults are told once.
+    seen: FxHashSet<(Span, String)>,
+    raised: usize,
+    errors: usize,
+}
+
+impl Findings {
+    /// The level at which no warning is shown.
+    pub const SILENT: u8 = 10;
+
+    pub fn new(differences: &'static Differences) -> Self {
+        let (diagnostics, seen) = Default::default();
+        Self { differences, level: Self::SILENT, diagnostics, seen, raised: 0, errors: 0 }
+    }
+
+    pub fn add(&mut self, diagnostic: Diagnostic) {
+        let is_error = diagnostic.is_error();
+        self.raised += usize::from(is_error);
+        if is_error && self.errors >= MAX_ERRORS {
+            self.errors += 1;
+        } else if self.seen.insert((diagnostic.primary.span, diagnostic.message.clone())) {
+            self.errors += usize::from(is_error);
+            self.diagnostics.push(diagnostic);
+        }
+    }
+
+    fn shown(&self, check: Check) -> Option<Severity> {
+        let severity = check.severity(self.differences.dialect)?;
+        let hidden = matches!(severity, Severity::Warning(level) if level < self.level);
+        (!hidden).then_some(severity)
+    }
+
+    /// Whether failing the check would be reported, so that it is worth making.
+    pub fn wants(&self, check: Check) -> bool {
+        self.shown(check).is_some()
+    }
+
+    /// Reports a failed check at the severity that the dialect gives it.
+    pub fn report(&mut self, check: Check, diagnostic: Diagnostic) {
+        if let Some(severity) = self.shown(check) {
+            self.add(Diagnostic { severity, ..diagnostic });
+        }
+    }
+
+    /// The number of different errors.
+    pub fn errors(&self) -> usize {
+        self.errors
+    }
+
+    /// Grows with each error, even one that was told before.
+    pub fn raised(&self) -> usize {
+        self.raised
+    }
+
+    /// Whether a hint that costs a pass over the program can still be afforded.
+    pub fn explains(&self) -> bool {
+        self.raised < 50
+    }
+
+    /// In the order of the text. Warnings are dropped if there are errors, which may cause them.
+    pub fn finish(mut self) -> Vec<Diagnostic> {
+        if self.errors > 0 {
+            self.diagnostics.retain(Diagnostic::is_error);
+        }
+        self.diagnostics.sort_by_key(|diagnostic| diagnostic.primary.span.start.wrapping_sub(1));
+        if self.errors > MAX_ERRORS {
+            let message = format!("only the first {MAX_ERRORS} errors are shown");
+            self.diagnostics.push(Diagnostic::error(Span::NONE, message));
+        }
+        self.diagnostics
+    }
+}

@@ -1,0 +1,101 @@
+//! Numbers, characters and strings.
+
+use super::Lexer;
+use crate::syntax::token::{Flaw, Kind};
+use crate::syntax::{Form, Remark};
+
+const TAB_STOP: usize = 8;
+
+impl Lexer<'_> {
+    pub(super) fn number(&mut self, start: usize) -> Kind {
+        if self.bytes[start] == b'0' && (self.take(b'x') || self.take(b'X')) {
+            self.gather(|byte| byte.is_ascii_hexdigit());
+            self.form(Form::Hexadecimal, self.since(start));
+            let word = u32::from_str_radix(&self.key, 16);
+            return word.map_or(Kind::Bad(Flaw::Hexadecimal), Kind::Hexadecimal);
+        }
+        self.at = start;
+        self.gather(|byte| byte.is_ascii_digit());
+        Kind::Decimal(self.key.parse().unwrap_or(u32::MAX))
+    }
+
+    pub(super) fn character_denotation(&mut self) -> Kind {
+        let start = self.at;
+        if let Some(character) = self.take_character().filter(|&character| character != '\n') {
+            self.check_decoded(character, start);
+            if self.take(b'/') {
+                return Kind::Character(character);
+            }
+        }
+        self.at = start;
+        Kind::Bad(Flaw::Character)
+    }
+
+    pub(super) fn string(&mut self, start: usize) -> Kind {
+        let mut text = String::new();
+        self.at = start;
+        loop {
+            if !self.string_piece(&mut text) {
+                return Kind::Bad(Flaw::OpenString);
+            }
+            let end = self.at;
+            self.skip_spaces(true);
+            if self.byte() != Some(b'"') {
+                self.at = end;
+                break;
+            }
+            self.form(Form::JoinedStrings, self.span(self.at, self.at + 1));
+        }
+        self.strings.push(text);
+        Kind::String(self.strings.len() as u32 - 1)
+    }
+
+    /// Adds one denotation to `text`, and tells whether it was closed.
+    fn string_piece(&mut self, text: &mut String) -> bool {
+        let start = self.at;
+        let typographic = self.take_character() != Some('"');
+        if typographic {
+            self.remark(Remark::TypographicQuote, self.since(start));
+        }
+        // In a string that is never closed, this was probably meant to close it.
+        let mut curly = None;
+        while let Some(character) = self.character().filter(|&character| character != '\n') {
+            let at = self.at;
+            self.at += character.len_utf8();
+            match character {
+                '"' if self.take(b'"') => text.push('"'),
+                '"' => return true,
+                '“' | '”' if typographic => return true,
+                '\t' => {
+                    let width = TAB_STOP - self.column(at) % TAB_STOP;
+                    text.extend(std::iter::repeat_n(' ', width));
+                }
+                ..' ' => {}
+                _ => {
+                    if character == '”' {
+                        curly = Some((at, self.at));
+                    }
+                    self.check_decoded(character, at);
+                    text.push(character);
+                }
+            }
+        }
+        if let Some((start, end)) = curly {
+            self.at = end;
+            self.remark(Remark::TypographicQuote, self.since(start));
+        }
+        curly.is_some()
+    }
+
+    /// The column of an offset, from 0 and with tabs expanded.
+    fn column(&mut self, offset: usize) -> usize {
+        let (known, column) = Some(self.known_column).filter(|k| k.0 <= offset).unwrap_or((0, 0));
+        let column = self.file.text[known..offset].chars().fold(column, |column, c| match c {
+            '\n' => 0,
+            '\t' => (column / TAB_STOP + 1) * TAB_STOP,
+            _ => column + 1,
+        });
+        self.known_column = (offset, column);
+        column
+    }
+}

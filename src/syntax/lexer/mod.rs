@@ -1,0 +1,354 @@
+//! Splits a text into tokens, one statement at a time, as a pragmat may change how the lines
+//! after it are read.
+
+mod columns;
+mod denotations;
+
+use std::borrow::Cow;
+
+pub use columns::Columns;
+
+use super::token::{Flaw, KEYWORDS, Keyword, Kind, Manifest, Token};
+use super::{Differences, Form, Remark, Symbol, Symbols};
+use crate::alice::FileKind;
+use crate::source::{Dialect, SourceFile, Span};
+
+pub struct Lexer<'a> {
+    pub file: &'a SourceFile,
+    pub differences: &'static Differences,
+    pub symbols: &'a mut Symbols,
+    /// The strings of the statement in hand.
+    pub strings: Vec<String>,
+    /// Those on the statement in hand.
+    remarks: Vec<(Remark, Span)>,
+    /// The kinds among `remarks` that are made only once in a statement.
+    remarked: Vec<Remark>,
+    /// Some form has been seen that only 2.4 has.
+    pub modular: bool,
+    pub columns: Columns,
+    /// The text, with what lies outside the columns blanked as each line is reached.
+    bytes: Cow<'a, [u8]>,
+    at: usize,
+    lossy: bool,
+    key: String,
+    /// An offset and its column, from which the column of the next tab is counted.
+    known_column: (usize, usize),
+}
+
+impl<'a> Lexer<'a> {
+    pub fn new(
+        file: &'a SourceFile,
+        lossy: bool,
+        differences: &'static Differences,
+        symbols: &'a mut Symbols,
+    ) -> Self {
+        let mut lexer = Self {
+            file,
+            differences,
+            symbols,
+            strings: Vec::new(),
+            remarks: Vec::new(),
+            remarked: Vec::new(),
+            modular: false,
+            columns: Columns::default(),
+            bytes: Cow::Borrowed(file.text.as_bytes()),
+            at: 0,
+            lossy,
+            key: String::new(),
+            known_column: (0, 0),
+        };
+        if file.text.starts_with("#!") {
+            lexer.skip_while(|byte| byte != b'\n');
+        }
+        lexer
+    }
+
+    /// Reads the tokens up to and including the next point or the end.
+    pub fn statement(&mut self, tokens: &mut Vec<Token>) {
+        tokens.clear();
+        self.strings.clear();
+        let mut after_operand = false;
+        loop {
+            let token = self.token(after_operand);
+            tokens.push(token);
+            if matches!(token.kind, Kind::Point | Kind::End) {
+                return;
+            }
+            after_operand = token.kind.is_operand();
+        }
+    }
+
+    fn remark(&mut self, remark: Remark, span: Span) {
+        if !self.remarked.contains(&remark) {
+            self.remarked.push(remark);
+            self.remark_each(remark, span);
+        }
+    }
+
+    pub fn remark_each(&mut self, remark: Remark, span: Span) {
+        self.remarks.push((remark, span));
+    }
+
+    pub fn take_remarks(&mut self) -> Vec<(Remark, Span)> {
+        self.remarked.clear();
+        std::mem::take(&mut self.remarks)
+    }
+
+    /// Notes the use of a form that only one dialect has.
+    pub fn form(&mut self, form: Form, span: Span) {
+        self.modular |= form.owner() == Dialect::Modular;
+        if form.owner() != self.differences.dialect {
+            self.remark(Remark::Foreign(form), span);
+        }
+    }
+
+    fn span(&self, start: usize, end: usize) -> Span {
+        Span { start: self.file.start + start as u32, end: self.file.start + end as u32 }
+    }
+
+    fn since(&self, start: usize) -> Span {
+        self.span(start, self.at)
+    }
+
+    fn byte(&self) -> Option<u8> {
+        self.bytes.get(self.at).copied()
+    }
+
+    fn character(&self) -> Option<char> {
+        match self.byte()? {
+            byte @ ..0x80 => Some(char::from(byte)),
+            _ => self.file.text[self.at..].chars().next(),
+        }
+    }
+
+    fn take_character(&mut self) -> Option<char> {
+        let character = self.character()?;
+        self.at += character.len_utf8();
+        Some(character)
+    }
+
+    fn take(&mut self, byte: u8) -> bool {
+        let found = self.byte() == Some(byte);
+        self.at += usize::from(found);
+        found
+    }
+
+    fn skip_while(&mut self, wanted: impl Fn(u8) -> bool) {
+        self.at += self.bytes[self.at..].iter().take_while(|&&byte| wanted(byte)).count();
+    }
+
+    /// Passes spaces and control characters, and line ends if `lines` is set.
+    fn skip_spaces(&mut self, lines: bool) {
+        while let Some(byte) = self.byte() {
+            match byte {
+                b'\n' if !lines => return,
+                b'\n' => {
+                    self.at += 1;
+                    self.columns.blank_line(&mut self.bytes, &self.file.text, self.at);
+                }
+                ..=b' ' | 0x7f => self.at += 1,
+                0x80.. if self.odd_space() => {}
+                _ => return,
+            }
+        }
+    }
+
+    fn odd_space(&mut self) -> bool {
+        let is_odd = |c: &char| c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}');
+        let Some(space) = self.character().filter(is_odd) else { return false };
+        self.remark(Remark::OddSpace(space), self.span(self.at, self.at + space.len_utf8()));
+        self.at += space.len_utf8();
+        true
+    }
+
+    fn skip_layout(&mut self) {
+        loop {
+            self.skip_spaces(true);
+            if self.take(b'$') {
+                self.skip_while(|byte| byte != b'$' && byte != b'\n');
+                self.take(b'$');
+            } else if self.byte() != Some(b'#') || !self.short_comment() {
+                return;
+            }
+        }
+    }
+
+    fn short_comment(&mut self) -> bool {
+        let start = self.at;
+        self.at += 1;
+        let mut empty = true;
+        loop {
+            self.skip_spaces(false);
+            let is_text = |&c: &char| c.is_alphanumeric() || c == char::REPLACEMENT_CHARACTER;
+            let Some(letter) = self.character().filter(is_text) else { break };
+            self.at += letter.len_utf8();
+            empty = false;
+        }
+        if empty && self.differences.sharp_is_dummy {
+            self.at = start;
+        }
+        self.at != start
+    }
+
+    fn token(&mut self, after_operand: bool) -> Token {
+        let previous_end = self.at;
+        self.skip_layout();
+        let start = self.at;
+        let Some(first) = self.take_character() else {
+            return Token { kind: Kind::End, span: self.span(previous_end, previous_end) };
+        };
+        let kind = match first {
+            'a'..='z' | 'A'..='Z' | '@' => self.tag(start),
+            '0'..='9' => self.number(start),
+            '"' | '“' | '”' | '„' => self.string(start),
+            '\'' | '‘' | '’' | '´' => self.keyword(start),
+            '_' => self.manifest(start),
+            '/' if after_operand => Kind::Slash,
+            '/' => self.character_denotation(),
+            '+' => Kind::Plus,
+            '-' => Kind::Minus,
+            '*' => Kind::Star,
+            '=' => Kind::Equals,
+            '!' if self.take(b'=') => Kind::NotEquals,
+            '<' => Kind::Left,
+            '>' => Kind::Right,
+            ':' if self.take(b':') => Kind::Qualifier,
+            ':' => Kind::Colon,
+            ';' => Kind::Semicolon,
+            ',' => Kind::Comma,
+            '.' => Kind::Point,
+            '(' => Kind::Open,
+            ')' => Kind::Close,
+            '[' => Kind::Sub,
+            ']' => Kind::Bus,
+            '#' | '?' => Kind::Dummy,
+            '~' => Kind::Complement,
+            '&' => Kind::And,
+            '|' => Kind::Or,
+            '^' => Kind::Xor,
+            '×' => {
+                self.form(Form::TimesSign, self.since(start));
+                Kind::Star
+            }
+            '–' | '—' | '−' => {
+                self.remark(Remark::TypographicDash, self.since(start));
+                Kind::Minus
+            }
+            _ => {
+                self.check_decoded(first, start);
+                Kind::Bad(Flaw::Stray)
+            }
+        };
+        Token { kind, span: self.since(start) }
+    }
+
+    fn check_decoded(&mut self, character: char, start: usize) {
+        if self.lossy && character == char::REPLACEMENT_CHARACTER {
+            self.remark(Remark::Undecodable, self.span(start, start + character.len_utf8()));
+        }
+    }
+
+    /// Gathers in `key` the bytes from here that are `wanted`, across the layout between them.
+    fn gather(&mut self, wanted: impl Fn(u8) -> bool) {
+        self.key.clear();
+        let mut end = self.at;
+        loop {
+            let start = self.at;
+            self.skip_while(&wanted);
+            if self.at > start {
+                self.key.push_str(&self.file.text[start..self.at]);
+                end = self.at;
+            }
+            self.skip_spaces(self.differences.tags_cross_lines);
+            if !self.byte().is_some_and(&wanted) {
+                self.at = end;
+                return;
+            }
+        }
+    }
+
+    fn tag(&mut self, start: usize) -> Kind {
+        self.at = start;
+        self.gather(|byte| byte.is_ascii_alphanumeric() || byte == b'@');
+        if self.key.as_bytes().contains(&b'@') {
+            self.form(Form::Anchor, self.since(start));
+            if self.key == "@" {
+                return Kind::Anchor;
+            }
+            if self.differences.dialect == Form::Anchor.owner() {
+                self.remark(Remark::LibraryTag, self.since(start));
+            }
+        }
+        Kind::Tag(self.symbols.intern(&self.key))
+    }
+
+    fn keyword(&mut self, start: usize) -> Kind {
+        let opened = self.at;
+        self.skip_while(|byte| byte.is_ascii_alphabetic() || byte == b' ');
+        let word = &self.file.text[opened..self.at];
+        let closed = self.at;
+        if opened - start > 1 {
+            self.remark(Remark::TypographicQuote, self.span(start, opened));
+        }
+        match self.take_character() {
+            Some('\'') => {}
+            Some('‘' | '’' | '´') => self.remark(Remark::TypographicQuote, self.since(closed)),
+            _ => {
+                self.at = opened;
+                return Kind::Bad(Flaw::OpenKeyword);
+            }
+        }
+        let span = self.since(start);
+        if word == "file" {
+            self.form(Form::FileKeyword, span);
+            self.remark(Remark::FileKeyword, span);
+            return Kind::Keyword(Keyword::File(FileKind::Characters));
+        }
+        let known = KEYWORDS.iter().find(|(known, ..)| known.eq_ignore_ascii_case(word));
+        let Some(&(spelling, kind, in_manual)) = known else {
+            return Kind::Bad(Flaw::UnknownKeyword);
+        };
+        if spelling != word {
+            self.remark(Remark::UpperCaseKeyword, span);
+        }
+        if !in_manual {
+            self.form(Form::ModularKeyword, span);
+        }
+        kind
+    }
+
+    fn manifest(&mut self, start: usize) -> Kind {
+        self.skip_while(|byte| byte.is_ascii_alphanumeric());
+        self.take(b'_');
+        let kind = match &self.file.text[start..self.at] {
+            "_line_" => {
+                let starts = self.file.line_starts();
+                Kind::Decimal(starts.partition_point(|&line| line as usize <= start) as u32)
+            }
+            "_file_" | "_source_" => Kind::Manifest(Manifest::File),
+            "_module_" => Kind::Manifest(Manifest::Module),
+            "_title_" => Kind::Manifest(Manifest::Title),
+            "_rule_" => Kind::Manifest(Manifest::Rule),
+            _ => return Kind::Bad(Flaw::UnknownManifest),
+        };
+        self.form(Form::Manifest, self.since(start));
+        kind
+    }
+}
+
+/// Every tag in a stretch of a 2.4 text that starts between two statements.
+pub fn tags_in(file: &SourceFile, stretch: Span, symbols: &mut Symbols) -> Vec<(Symbol, Span)> {
+    let mut lexer = Lexer::new(file, false, Differences::of(Dialect::Modular), symbols);
+    lexer.at = lexer.at.max((stretch.start - file.start) as usize);
+    let (mut tags, mut after_operand) = (Vec::new(), false);
+    loop {
+        let Token { kind, span } = lexer.token(after_operand);
+        match kind {
+            _ if span.start >= stretch.end => return tags,
+            Kind::End => return tags,
+            Kind::Tag(symbol) => tags.push((symbol, span)),
+            _ => {}
+        }
+        after_operand = kind.is_operand();
+    }
+}
