@@ -82,7 +82,9 @@ impl<'a> Drawing<'a> {
         let key = entries.map(|(index, (caption, style))| {
             format!("key{index} [label={}, fontsize=10, {style}];", label(caption))
         });
-        cluster("key", "key", key.collect(), lines);
+        // Edges that are not drawn lay the key out in a row.
+        let row = (1..self.key.len()).map(|index| format!("key{} -> key{index} [style=invis];", index - 1));
+        cluster("key", "key", key.chain(row).collect(), lines);
     }
 }
 
