@@ -398,7 +398,7 @@ impl<'a> Reader<'a> {
             }
             Role::External(_)
                 if self.findings.differences.externals_need_library_mode
-                    && !(reading.library_mode || self.settings.allow_externals) =>
+                    && !reading.library_mode =>
             {
                 let error =
                     Diagnostic::error(span, "an external may be declared only in library mode");

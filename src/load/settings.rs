@@ -49,9 +49,7 @@ pub struct Settings {
     pub allow_module: bool,
     /// The main text may be just the body of a root, with or without its point.
     pub allow_bare_root: bool,
-    /// `'external'` declarations need no library mode.
-    pub allow_externals: bool,
-    /// Lower the rules and constants that the root never reaches too, as a host may call any.
+    /// Also lower what the main unit declares or imports but the root never reaches.
     pub keep_unused: bool,
     /// Obey the `list` and `dictionary` pragmats.
     pub reports: bool,

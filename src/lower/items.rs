@@ -38,6 +38,8 @@ pub struct Lowering<'l> {
     /// A module by itself may import what its users will declare.
     tolerates_missing: bool,
     is_partial: bool,
+    /// What is lowered now never runs, so a blank item may stand in for one that is lacking.
+    is_unreachable: bool,
 }
 
 pub fn lower(
@@ -76,6 +78,7 @@ pub fn lower(
         expansion: 0,
         tolerates_missing: is_module,
         is_partial: false,
+        is_unreachable: false,
     };
     for module in modules {
         lowering
@@ -84,9 +87,6 @@ pub fn lower(
             .or_insert_with(|| spelling(sources.text(module.span)).into());
     }
     lowering.gather_fillings();
-    if settings.keep_unused || is_module || !differences.drops_unused {
-        lowering.keep_main_items(settings.keep_unused);
-    }
     let (mut module_roots, mut main_root) = (Vec::new(), None);
     for &unit in &loaded.order {
         let Some(root) = checked.roots[unit] else { continue };
@@ -98,8 +98,9 @@ pub fn lower(
             None => main_root = Some(rule),
         }
     }
-    while let Some((item, id)) = lowering.pending.pop() {
-        lowering.complete(item, id);
+    lowering.complete_pending();
+    if settings.keep_unused || is_module || !differences.drops_unused {
+        lowering.keep_main_items(settings.keep_unused);
     }
     let mut program = lowering.program;
     if lowering.is_partial || findings.errors() > 0 {
@@ -145,6 +146,7 @@ impl<'l> Lowering<'l> {
 
     /// Lowers what the main unit declares, and with `imports` what it can import, used or not.
     fn keep_main_items(&mut self, imports: bool) {
+        self.is_unreachable = true;
         for item in self.checked.main_items.clone().map(|index| ItemId(index as u32)) {
             let is_kept = match self.checked[item].meaning {
                 Meaning::Import => imports && self.checked.definition(item, self.sources).is_ok(),
@@ -155,11 +157,19 @@ impl<'l> Lowering<'l> {
                 self.id(item);
             }
         }
+        self.complete_pending();
+    }
+
+    fn complete_pending(&mut self) {
+        while let Some((item, id)) = self.pending.pop() {
+            self.complete(item, id);
+        }
     }
 
     fn definition(&mut self, item: ItemId) -> Option<ItemId> {
         match self.checked.definition(item, self.sources) {
             Ok(item) => return Some(item),
+            Err(_) if self.is_unreachable && self.checked.is_missing(item) => return Some(item),
             Err(_) if self.tolerates_missing && self.checked.is_missing(item) => {}
             Err(error) => self.findings.add(*error),
         }
@@ -183,23 +193,25 @@ impl<'l> Lowering<'l> {
 
     fn reserve(&mut self, id: ItemId) -> u32 {
         let (item, name) = (&self.checked[id], self.name(id));
-        let blank = || alice::Expression { terms: Vec::new(), span: Span::NONE };
+        let blank =
+            || alice::Expression { terms: vec![Term::Value(Value::Number(0))], span: Span::NONE };
         let program = &mut self.program;
         let index = match (item.sort, &item.meaning) {
             (_, Meaning::Primitive(_)) => return 0,
-            (Sort::Rule(signature, _), Meaning::External(symbol)) => {
-                let (kind, affixes, anchor) =
-                    (signature.kind, signature.affixes.to_vec(), signature.anchor);
-                let head = alice::Head { kind, affixes, anchor };
-                return program
-                    .add_external(alice::External { name, head, symbol: symbol.to_string() })
-                    .0;
+            (Sort::Rule(signature, _), Meaning::External(_) | Meaning::Import) => {
+                let (kind, affixes) = (signature.kind, signature.affixes.to_vec());
+                let head = alice::Head { kind, affixes, anchor: signature.anchor };
+                let symbol = match &item.meaning {
+                    Meaning::External(symbol) => symbol.to_string(),
+                    _ => name.to_string(),
+                };
+                return program.add_external(alice::External { name, head, symbol }).0;
             }
             (Sort::Constant, Meaning::External(symbol)) => {
                 let definition = Definition::External(symbol.to_string());
                 return program.add_constant(Constant { name, definition }).0;
             }
-            (sort, Meaning::External(_)) => {
+            (sort, Meaning::External(_)) if !self.is_unreachable => {
                 let message = format!(
                     "nothing supplies the external {}",
                     quote(self.sources.text(name.span))
@@ -363,7 +375,7 @@ impl<'l> Lowering<'l> {
         let item = self.definition(item).unwrap_or(item);
         match self.checked[item].meaning {
             Meaning::Primitive(primitive) => Callee::Primitive(primitive),
-            Meaning::External(_) => Callee::External(ExternalId(self.id(item))),
+            Meaning::External(_) | Meaning::Import => Callee::External(ExternalId(self.id(item))),
             _ => Callee::Rule(RuleId(self.id(item))),
         }
     }
