@@ -336,40 +336,19 @@ impl<'a> Lexer<'a> {
     }
 }
 
-/// The tokens in a stretch of a 2.4 text that starts between two statements.
-fn tokens_in<'a>(
-    file: &'a SourceFile,
-    stretch: Span,
-    symbols: &'a mut Symbols,
-) -> impl Iterator<Item = Token> {
+/// Every tag in a stretch of a 2.4 text that starts between two statements.
+pub fn tags_in(file: &SourceFile, stretch: Span, symbols: &mut Symbols) -> Vec<(Symbol, Span)> {
     let mut lexer = Lexer::new(file, false, Differences::of(Dialect::Modular), symbols);
     lexer.at = lexer.at.max((stretch.start - file.start) as usize);
-    let mut after_operand = false;
-    std::iter::from_fn(move || {
-        let token = lexer.token(after_operand);
-        after_operand = token.kind.is_operand();
-        (token.kind != Kind::End && token.span.start < stretch.end).then_some(token)
-    })
-}
-
-pub fn tags_in(file: &SourceFile, stretch: Span, symbols: &mut Symbols) -> Vec<(Symbol, Span)> {
-    let tag = |token: Token| match token.kind {
-        Kind::Tag(symbol) => Some((symbol, token.span)),
-        _ => None,
-    };
-    tokens_in(file, stretch, symbols).filter_map(tag).collect()
-}
-
-/// The commas of a statement that lie outside all brackets.
-pub fn commas_in(file: &SourceFile, statement: Span) -> Vec<Span> {
-    let (mut commas, mut depth) = (Vec::new(), 0);
-    for token in tokens_in(file, statement, &mut Symbols::default()) {
-        match token.kind {
-            Kind::Open | Kind::Sub => depth += 1,
-            Kind::Close | Kind::Bus => depth -= 1,
-            Kind::Comma if depth == 0 => commas.push(token.span),
+    let (mut tags, mut after_operand) = (Vec::new(), false);
+    loop {
+        let Token { kind, span } = lexer.token(after_operand);
+        match kind {
+            _ if span.start >= stretch.end => return tags,
+            Kind::End => return tags,
+            Kind::Tag(symbol) => tags.push((symbol, span)),
             _ => {}
         }
+        after_operand = kind.is_operand();
     }
-    commas
 }
