@@ -3,4 +3,5 @@
 mod alice;
 mod cases;
 mod docs;
+mod runtime;
 mod support;

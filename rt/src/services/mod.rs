@@ -13,12 +13,13 @@ pub mod string;
 
 use std::ops::RangeInclusive;
 
+use crate::system::reservation::read_alone;
 use crate::{Fault, Stop, Word};
 
 /// The values of the first affixes.
-#[inline]
+#[inline(always)]
 fn first<const N: usize>(affixes: &[Word]) -> [Word; N] {
-    *affixes.first_chunk().expect("a verified call has all its affixes")
+    affixes.first_chunk().expect("a verified call has all its affixes").each_ref().map(read_alone)
 }
 
 /// Stores a result, if there is one, and says whether there was.

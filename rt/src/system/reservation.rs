@@ -103,6 +103,14 @@ fn page_size() -> usize {
     usize::try_from(unsafe { libc::sysconf(libc::_SC_PAGESIZE) }).unwrap_or(PAGE_BYTES)
 }
 
+/// Reads a word in a load of its own. Generated code stores affixes one by one, and a load that
+/// spans two fresh stores has to wait for both to reach the cache.
+#[inline(always)]
+pub fn read_alone(word: &i32) -> i32 {
+    // SAFETY: a reference is valid for reading.
+    unsafe { std::ptr::read_volatile(word) }
+}
+
 pub fn as_bytes(words: &[i32]) -> &[u8] {
     // SAFETY: the same memory; words have no padding, and bytes need no alignment.
     unsafe { std::slice::from_raw_parts(words.as_ptr().cast(), size_of_val(words)) }
