@@ -105,6 +105,14 @@ mod tests {
     }
 
     #[test]
+    #[cfg(target_os = "linux")]
+    fn the_spare_memory_is_part_of_all_memory() {
+        let info = read_to_string("/proc/meminfo").unwrap();
+        let all = (field(&info, "MemTotal:").unwrap() + field(&info, "SwapTotal:").unwrap()) * 1024;
+        assert!((MIB..=all).contains(&spare_memory().unwrap()));
+    }
+
+    #[test]
     fn an_absurd_stack_does_not_shrink_the_lists() {
         let (space, stack) = Space::within(usize::MAX, |bytes| bytes <= 1 << 46);
         assert!(space.whole && stack < 1 << 46);
