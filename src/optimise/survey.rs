@@ -95,8 +95,13 @@ fn unqueues(primitive: &Primitive) -> bool {
     primitive.tag.starts_with("unqueue")
 }
 
-/// Roughly the number of machine instructions.
 fn size(rule: &Rule) -> u32 {
+    let total: usize = rule.nodes.iter().map(|node| step_size(&node.step)).sum();
+    u32::try_from(total + 1).unwrap_or(u32::MAX)
+}
+
+/// Roughly the number of machine instructions.
+pub fn step_size(step: &Step) -> usize {
     fn operand(mut operand: &Operand) -> usize {
         let mut size = 0;
         while let Operand::Element(element) = operand {
@@ -105,7 +110,7 @@ fn size(rule: &Rule) -> u32 {
         }
         size + usize::from(matches!(operand, Operand::Variable(_) | Operand::Limit(..)))
     }
-    let node = |step: &Step| match step {
+    match step {
         Step::Call(call) => {
             let own = match call.callee {
                 Callee::Primitive(Primitive { code: Code::Inline(_), .. }) => {
@@ -128,9 +133,7 @@ fn size(rule: &Rule) -> u32 {
             2 * zones + operand(&classification.source)
         }
         Step::Pass | Step::Chosen => 0,
-    };
-    let total: usize = rule.nodes.iter().map(|each| node(&each.step)).sum();
-    u32::try_from(total + 1).unwrap_or(u32::MAX)
+    }
 }
 
 /// Tarjan's strongly connected components, without recursion, and the height of each.

@@ -79,8 +79,10 @@ impl<'a> Builder<'a> {
     /// Translates a body from its entry. Returns the blocks in which it succeeds and fails.
     pub(super) fn whole_body(&mut self, body: &mut Body<'a>) -> (BlockId, BlockId) {
         let ends = (self.new_block(), self.new_block());
+        if body.exits.is_empty() {
+            self.prepare_tail_call(body);
+        }
         body.exits.extend([(Next::Succeed, ends.0), (Next::Fail, ends.1)]);
-        self.prepare_tail_call(body);
         if self.scope == 0 || body.tail_call.is_some() {
             self.poll();
         }

@@ -81,22 +81,21 @@ impl<'a> Builder<'a> {
         targets.push(self.current);
         self.current = start;
 
-        let number = |class: Option<usize>| class.unwrap_or(classes.len());
-        let mut counts = vec![0_u32; targets.len()];
-        pieces.iter().for_each(|piece| counts[number(piece.2)] += 1);
-        let share = |class: usize| if class < classes.len() { body.odds(class) } else { 0.0 };
+        // By target, which classes may share: its number of pieces, and its chance.
+        let mut totals: BTreeMap<BlockId, (u32, f32)> = BTreeMap::new();
+        let target = |class: Option<usize>| targets[class.unwrap_or(classes.len())];
+        pieces.iter().for_each(|piece| totals.entry(target(piece.2)).or_default().0 += 1);
+        (0..classes.len())
+            .for_each(|class| totals.entry(targets[class]).or_default().1 += body.odds(class));
         // What is cut into the most pieces needs no test of its own.
-        let rest = (0..targets.len()).max_by_key(|&class| counts[class]).unwrap_or(0);
-        let ranges = (pieces.into_iter().map(|(low, high, class)| (low, high, number(class))))
-            .filter(|piece| piece.2 != rest)
-            .map(|(low, high, class)| Range {
-                low,
-                high,
-                target: targets[class],
-                share: share(class) / counts[class] as f32,
-            })
-            .collect();
-        self.decide(value, ranges, targets[rest], share(rest));
+        let most = totals.iter().max_by_key(|(_, total)| total.0);
+        let (rest, rest_share) = most.map_or((target(None), 0.0), |(&rest, total)| (rest, total.1));
+        let range = |(low, high, class)| {
+            let (count, share) = totals[&target(class)];
+            Range { low, high, target: target(class), share: share / count as f32 }
+        };
+        let ranges = pieces.into_iter().map(range).filter(|range| range.target != rest).collect();
+        self.decide(value, ranges, rest, rest_share);
     }
 
     /// The ranges are sorted and disjoint.

@@ -4,8 +4,9 @@ use std::cmp::Ordering;
 
 use super::Builder;
 use super::convention::Passed;
+use super::opening::Opening;
 use super::operands::{Home, Window};
-use crate::alice::{Affix, RuleId};
+use crate::alice::{Affix, Next, RuleId};
 use crate::optimise::flat::{BlockId, Exit, Instr, SiteId, Val, Var};
 
 /// A body of this size is no longer than a call of it.
@@ -21,6 +22,8 @@ const RARITY: f32 = 5000.0;
 const LONG_RUN: f32 = 250.0;
 /// How much of a rule may be inlined within itself, along any one chain of calls.
 const RECURSIVE_BUDGET: u32 = 50;
+/// The opening of a rule is inlined if it settles this share of the calls.
+const SETTLES: f32 = 0.25;
 
 /// A call whose actuals have been read and whose results are awaited.
 pub struct OpenCall {
@@ -68,14 +71,38 @@ impl Builder<'_> {
             let site = self.function.sites[call.site as usize];
             (self.current, self.weight) = (call.gap, call.weight);
             (self.scope, self.span) = (site.scope, site.span);
-            match self.inlined_size(&call) {
-                Some(size) => {
-                    self.inlined += size;
-                    self.inline(call);
-                }
-                None => self.make_call(call),
+            if let Some(size) = self.inlined_size(&call) {
+                self.inlined += size;
+                self.inline(&call, &[], None);
+            } else if let Some(opening) = self.inlined_opening(&call) {
+                self.inlined += opening.size;
+                self.weight = call.weight * (1.0 - opening.settles);
+                let unsettled = self.new_block();
+                self.weight = call.weight;
+                self.inline(&call, &opening.limits, Some(unsettled));
+                (self.current, self.weight) =
+                    (unsettled, self.function.blocks[unsettled as usize].weight);
+                (self.scope, self.span) = (site.scope, site.span);
+                self.make_call(call);
+            } else {
+                self.make_call(call);
             }
         }
+    }
+
+    fn is_often(&self, call: &OpenCall, size: u32) -> bool {
+        call.weight * RARITY >= self.peak * size as f32
+    }
+
+    fn inlined_opening(&mut self, call: &OpenCall) -> Option<Opening> {
+        let rule = &self.program[call.rule];
+        let is_affordable = call.size as usize + rule.local_tags.len() <= 10 * LARGEST as usize
+            && self.inlined < 2 * BUDGET;
+        if !self.optimising || !is_affordable || !self.is_often(call, 4 * TINY) {
+            return None;
+        }
+        let opening = Opening::of(rule, &self.optimiser.profile(call.rule))?;
+        (opening.size <= 2 * TINY && opening.settles >= SETTLES).then_some(opening)
     }
 
     /// None if the call is not worth inlining.
@@ -100,7 +127,7 @@ impl Builder<'_> {
             copies_above += u32::from(scope.rule == call.rule);
             site = scope.caller;
         }
-        let often = call.weight * RARITY >= self.peak * size as f32;
+        let often = self.is_often(call, size);
         let worthwhile = match copies_above {
             0 => size <= TINY || often && !self.runs_long(call.rule),
             _ => often && copies_above <= 2 && copies_above * size <= RECURSIVE_BUDGET,
@@ -114,7 +141,8 @@ impl Builder<'_> {
             && profile.estimate(&self.program[rule], None).visits.iter().sum::<f32>() > LONG_RUN
     }
 
-    fn inline(&mut self, call: OpenCall) {
+    /// The body goes to `unsettled` in place of the nodes in `limits`.
+    fn inline(&mut self, call: &OpenCall, limits: &[Next], unsettled: Option<BlockId>) {
         let signature = self.program[call.rule].head.signature();
         let all: Vec<Home> = (signature.formals().zip(&call.values))
             .map(|(formal, &value)| match formal {
@@ -127,10 +155,11 @@ impl Builder<'_> {
         let window =
             if blocks.is_empty() { Window::None } else { Window::Unrolled(blocks.to_vec()) };
         let mut body = self.open_body(call.rule, Some(call.site), fixed.to_vec(), window, None);
+        body.exits.extend(limits.iter().copied().zip(unsettled.into_iter().cycle()));
         let (succeeded, failed) = self.whole_body(&mut body);
         self.current = succeeded;
         let stored = signature.formals().zip(all).filter(|(formal, _)| formal.is_stored());
-        for ((_, home), to) in stored.zip(call.results) {
+        for ((_, home), &to) in stored.zip(&call.results) {
             let from = self.fetch(home);
             self.emit(Instr::Copy { to, from });
         }

@@ -6,6 +6,7 @@ mod classes;
 mod convention;
 mod heat;
 mod inlining;
+mod opening;
 mod operands;
 mod primitives;
 mod shortcuts;
