@@ -43,3 +43,7 @@ pub use embed::{
 /// The `aleph` executable. This is no part of the library's interface.
 #[doc(hidden)]
 pub use cli::main as command_line;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/embedding.md")]
+struct ExamplesOfTheManual;

@@ -17,6 +17,7 @@ mod standard;
 use rustc_hash::FxHashMap;
 
 pub use items::*;
+pub use standard::tags as standard_tags;
 
 use crate::alice::Bounds;
 use crate::load::{Context, Entry, Loaded, Unit};

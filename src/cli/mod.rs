@@ -3,6 +3,7 @@
 mod console;
 mod inspect;
 mod options;
+mod repl;
 mod run;
 mod test;
 mod words;
@@ -34,7 +35,7 @@ pub fn main() -> u8 {
 fn obey(words: &[OsString]) -> Ended {
     match Command::parse(words) {
         Ok(Command::Run(options, arguments)) => run::main(&options, arguments),
-        Ok(Command::Repl(_)) => Err(Refusal::new("the REPL is not built yet")),
+        Ok(Command::Repl(options)) => repl::main(options.shared(), options.file.as_deref()),
         Ok(Command::Check(options)) => inspect::check(&options),
         Ok(Command::Emit(options)) => inspect::emit(&options),
         Ok(Command::Test(options)) => test::main(&options),

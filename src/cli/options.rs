@@ -8,6 +8,7 @@ use aleph_rt::Dialect;
 use argh::{ArgsInfo, CommandInfoWithArgs, EarlyExit, FlagInfoKind, FromArgs};
 
 use super::words::{self, restore};
+use crate::syntax;
 
 pub enum Command {
     Run(Box<Run>, Vec<OsString>),
@@ -240,7 +241,15 @@ fn parse<'a, T: FromArgs + ArgsInfo>(
         return Err(EarlyExit { output: help(&info), status: Ok(()) });
     }
     let prepared: Vec<&str> = prepared.iter().map(String::as_str).collect();
-    Ok((Box::new(T::from_args(name, &prepared)?), rest))
+    let options = T::from_args(name, &prepared).map_err(|mut error| {
+        let unknown = error.output.trim_end().strip_prefix("Unrecognized argument: --");
+        let known = info.flags.iter().filter(|flag| !flag.hidden).map(|flag| &flag.long[2..]);
+        if let Some(near) = unknown.and_then(|unknown| syntax::nearest(unknown, known)) {
+            error.output = format!("{}; did you mean --{near}?", error.output.trim_end());
+        }
+        error
+    })?;
+    Ok((Box::new(options), rest))
 }
 
 /// argh's own help does not show which options take a value.

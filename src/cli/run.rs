@@ -24,7 +24,7 @@ pub fn main(options: &Run, arguments: Vec<OsString>) -> Ended {
         (Some(text), _) => Script::from_bytes("<text>", text.as_bytes()),
         (_, Some(path)) => super::read_script(path)?,
         _ if std::io::stdin().is_terminal() => {
-            return Err(Refusal::new("the REPL is not built yet"));
+            return super::repl::main(shared, None);
         }
         _ => super::read_script(Path::new("-"))?,
     };

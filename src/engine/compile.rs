@@ -12,7 +12,7 @@ use crate::alice::{self, Program};
 use crate::jit::{self, Code};
 use crate::load::{Script, Settings};
 use crate::lower;
-use crate::source::{Diagnostic, Severity, SourceFile, Sources, Span};
+use crate::source::{self, Diagnostic, Severity, SourceFile, Sources, Span};
 use crate::watch::{Probes, Wishes};
 
 /// All that decides what is made of a script.
@@ -148,7 +148,10 @@ fn verify_in_debug_builds(program: &Program) {
 
 /// Adds the text of an ALICE file.
 fn add_text(Script { name, bytes, .. }: Script, sources: &mut Sources) -> Read<Arc<SourceFile>> {
-    let refuse = |reason: &str| vec![Diagnostic::error(Span::NONE, format!("{name} {reason}"))];
-    let text = String::from_utf8_lossy(&bytes).into_owned();
-    sources.add(name.clone(), text).ok_or_else(|| refuse("makes the program too large"))
+    let refuse = |reason: &str| vec![Diagnostic::error(Span::NONE, format!("`{name}` {reason}"))];
+    let decoded = source::decode(bytes);
+    if let Some(reason) = decoded.refusal {
+        return Err(refuse(&reason));
+    }
+    sources.add(name.clone(), decoded.text).ok_or_else(|| refuse("makes the program too large"))
 }

@@ -43,8 +43,8 @@ fn call(
     machine: &mut Machine,
     affixes: &mut [Word],
 ) -> Outcome {
-    // Writing nothing flushes standard output, so that what C prints comes in its turn.
-    machine.write_error(&[])?;
+    // What C prints must come in its turn.
+    machine.flush_output()?;
     let (fixed, blocks) = affixes.split_at_mut(signature.fixed().len());
     let (stored, passed): (SmallVec<[_; 8]>, SmallVec<[_; 8]>) =
         (0..fixed.len()).partition(|&at| signature.affixes[at].is_stored());

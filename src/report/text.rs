@@ -8,6 +8,9 @@ use crate::source::{Sources, Span};
 /// Characters in one line of a message; the middle of a longer one is left out.
 const LONGEST_LINE: usize = 400;
 
+/// The tag that ALICE gives to every root.
+const ROOT: &str = "@root";
+
 /// A stand-in for a character that would steer a terminal or reorder the text around it.
 pub fn harmless(character: char) -> char {
     match character {
@@ -38,7 +41,12 @@ pub fn lines(text: &str) -> String {
 
 /// The tag, after its qualifier if it has one.
 pub fn name(name: &Name) -> String {
-    line(&name.to_string())
+    let name = name.to_string();
+    line(&name.strip_suffix(ROOT).map_or(name.clone(), |qualifier| format!("{qualifier}'root'")))
+}
+
+pub fn is_root(name: &Name) -> bool {
+    *name.tag == *ROOT
 }
 
 /// `file:line:column`, or nothing for what no text declares.

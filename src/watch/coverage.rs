@@ -51,11 +51,8 @@ impl Coverage {
         let mut by_name = BTreeMap::<&str, Vec<_>>::new();
         for (&Counter { point, rule, span }, &hits) in counters.iter().zip(hits) {
             let Some(place) = sources.place(span) else { continue };
-            let tag = if point == Point::Rule {
-                text::line(&program[rule].name.tag)
-            } else {
-                String::new()
-            };
+            let tag =
+                if point == Point::Rule { text::name(&program[rule].name) } else { String::new() };
             let spot = Spot { line: place.line, column: place.column, point, tag };
             by_name.entry(&place.file.name).or_default().push((spot, hits));
         }

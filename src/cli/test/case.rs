@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 
 use crate::load::Script;
 use crate::report::text;
+use crate::source;
 
 pub struct Case {
     /// As it was found, for people.
@@ -73,7 +74,7 @@ fn read(path: PathBuf) -> Option<Case> {
         }
     };
     let resaved = is_resaved(&bytes);
-    let text = String::from_utf8_lossy(&bytes).into_owned();
+    let text = source::decode(bytes).text;
     let is_case = directives(&text).next().is_some() || path.with_extension("out").exists();
     is_case.then(|| Case { path, expected: parse(&text).map(|e| Expected { resaved, ..e }) })
 }

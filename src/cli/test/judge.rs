@@ -13,6 +13,7 @@ use super::child::{self, End, Finished, Limits};
 use super::difference;
 use crate::engine::status;
 use crate::report::text;
+use crate::source;
 
 /// A case that prints this much more than it should is stopped.
 const SURPLUS_BYTES: usize = 16 << 20;
@@ -124,8 +125,8 @@ impl Judge<'_> {
         if expected == actual {
             return Verdict::Passed;
         }
-        let decoded = String::from_utf8_lossy(&expected).into_owned();
-        let differs_in_encoding = decoded.as_bytes() == actual && !decoded.contains('\u{fffd}');
+        let decoded = source::decode(expected.clone());
+        let differs_in_encoding = decoded.text.as_bytes() == actual && !decoded.lossy;
         if differs_in_encoding && resaved {
             // Whatever saved the source in that way did the same to its neighbour.
             Verdict::Passed

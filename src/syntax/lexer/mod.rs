@@ -2,11 +2,13 @@
 //! after it are read.
 
 mod columns;
+mod commas;
 mod denotations;
 
 use std::borrow::Cow;
 
 pub use columns::Columns;
+pub use commas::commas_in;
 
 use super::token::{Flaw, KEYWORDS, Keyword, Kind, Manifest, Token};
 use super::{Differences, Form, Remark, Symbol, Symbols};
