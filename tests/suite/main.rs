@@ -2,6 +2,15 @@
 
 mod alice;
 mod cases;
+mod command_line;
 mod docs;
+mod externals;
+mod harness;
+mod library;
+mod repl;
+mod reports;
 mod runtime;
+mod shell;
 mod support;
+mod terminal;
+mod watching;

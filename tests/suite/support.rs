@@ -1,7 +1,5 @@
 //! Runs the `aleph` executable in a folder of its own.
 
-#![allow(dead_code, reason = "not every helper is needed by every selection of tests")]
-
 use std::ffi::OsStr;
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -151,4 +149,30 @@ impl std::fmt::Display for Ran {
         }
         write!(formatter, "--- status {}", self.status)
     }
+}
+
+/// Prints each argument in brackets.
+pub const ECHO: &str = r#"'action' echo - p: >>STDARG -> p,
+  (next: was + STDARG + p, print char + /[/, print string + STDARG + p, print char + /]/,
+     previous string + STDARG + p, :next; +).
+'root' echo.
+"#;
+
+pub const HELLO: &str = "'root' printf + \"hello%n\".\n";
+
+/// The resident memory of a process, in KiB.
+pub fn resident_kib(process: u32) -> usize {
+    let status = std::fs::read_to_string(format!("/proc/{process}/status")).unwrap();
+    let line = status.lines().find_map(|line| line.strip_prefix("VmRSS:")).unwrap();
+    line.trim_end_matches("kB").trim().parse().unwrap()
+}
+
+/// The text with single spaces, and with `#` for every decimal fraction, which is a time.
+pub fn timeless(text: &str) -> String {
+    let is_time = |word: &str| word.contains('.') && word.parse::<f64>().is_ok();
+    let line = |line: &str| {
+        let words = line.split_whitespace().map(|word| if is_time(word) { "#" } else { word });
+        words.collect::<Vec<_>>().join(" ") + "\n"
+    };
+    text.lines().map(line).collect()
 }
