@@ -83,7 +83,8 @@ impl<'a> Drawing<'a> {
             format!("key{index} [label={}, fontsize=10, {style}];", label(caption))
         });
         // Edges that are not drawn lay the key out in a row.
-        let row = (1..self.key.len()).map(|index| format!("key{} -> key{index} [style=invis];", index - 1));
+        let row = (1..self.key.len())
+            .map(|index| format!("key{} -> key{index} [style=invis];", index - 1));
         cluster("key", "key", key.chain(row).collect(), lines);
     }
 }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::infix::infix;
-use super::text::quoted;
+use super::text::{Outline, quoted};
 use super::{
     Call, Callee, Content, Definition, Dialect, Expression, Extension, File, FileKind, FileRef,
     Head, Limit, List, ListKind, ListRef, Name, Next, Node, Operand, Program, Rule, Size, Step,
@@ -26,7 +26,13 @@ pub fn listing(program: &Program) -> String {
     lister.data(&mut lines);
     for (rule, name) in program.rules.iter().zip(&lister.rules) {
         lines.push(String::new());
-        RuleLister { names: &lister, rule, locals: distinct_locals(rule) }.write(name, &mut lines);
+        RuleLister {
+            names: &lister,
+            rule,
+            locals: distinct_locals(rule),
+            outline: Outline::of(rule),
+        }
+        .write(name, &mut lines);
     }
     lines.join("\n") + "\n"
 }
@@ -71,15 +77,6 @@ fn head(name: &str, head: &Head, tag: impl Fn(usize) -> String) -> String {
         format!("{anchor} + {}", affix.around(&tag(index)))
     });
     format!("'{}' {name}{formals}", head.kind.keyword())
-}
-
-fn target(next: Next) -> String {
-    match next {
-        Next::Node(index) => (index + 1).to_string(),
-        Next::Succeed => "succeed".into(),
-        Next::Fail => "fail".into(),
-        Next::Never => "never".into(),
-    }
 }
 
 struct Lister<'a> {
@@ -212,18 +209,19 @@ struct RuleLister<'a> {
     names: &'a Lister<'a>,
     rule: &'a Rule,
     locals: Vec<String>,
+    outline: Outline<'a>,
 }
 
 impl RuleLister<'_> {
     fn write(&self, name: &str, lines: &mut Vec<String>) {
         let head = head(name, &self.rule.head, |index| self.formal(index as u32));
         let locals = joined(&self.locals, "", |local| format!(" - {local}"));
-        let entry = match self.rule.entry {
-            Next::Node(0) => String::new(),
-            entry => format!(" => {}", target(entry)),
+        let entry = match self.outline.target(self.rule.entry) {
+            Next::Node(_) => String::new(),
+            _ => format!(" => {}", self.target(self.rule.entry)),
         };
         lines.push(format!("{head}{locals}:{entry}"));
-        for (index, node) in self.rule.nodes.iter().enumerate() {
+        for (index, node) in self.outline.nodes.iter().enumerate() {
             self.node(index + 1, node, lines);
         }
     }
@@ -235,22 +233,34 @@ impl RuleLister<'_> {
             Step::Classify(classification) => {
                 format!("= {} =", self.operand(&classification.source))
             }
-            Step::Pass => "pass".into(),
-            Step::Chosen => "chosen".into(),
+            Step::Pass | Step::Chosen => "+".into(),
         };
         let step = format!("{number:4}  {step}");
         lines.push(match (node.success, node.failure) {
             (Next::Never, Next::Never) => step,
-            (success, Next::Never) => format!("{step:EDGE_COLUMN$} => {}", target(success)),
+            (success, Next::Never) => format!("{step:EDGE_COLUMN$} => {}", self.target(success)),
             (success, failure) => {
-                format!("{step:EDGE_COLUMN$} => {} else {}", target(success), target(failure))
+                format!(
+                    "{step:EDGE_COLUMN$} => {} else {}",
+                    self.target(success),
+                    self.target(failure)
+                )
             }
         });
         if let Step::Classify(classification) = &node.step {
             for class in &classification.classes {
                 let area = format!("        {}", self.names.area(&class.zones));
-                lines.push(format!("{area:EDGE_COLUMN$} => {}", target(class.next)));
+                lines.push(format!("{area:EDGE_COLUMN$} => {}", self.target(class.next)));
             }
+        }
+    }
+
+    fn target(&self, next: Next) -> String {
+        match self.outline.target(next) {
+            Next::Node(index) => (index + 1).to_string(),
+            Next::Succeed => "succeed".into(),
+            Next::Fail => "fail".into(),
+            Next::Never => "never".into(),
         }
     }
 

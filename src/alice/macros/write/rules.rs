@@ -74,7 +74,7 @@ impl Writer<'_> {
             },
             Callee::External(external) => match &self.program[external].symbol {
                 symbol if standard_external(symbol).is_some() => {
-                    return refused("the string of a standard external as that of");
+                    return refused("the use of a standard tag as the string of");
                 }
                 symbol => (Object::External(external.index()), string(symbol)),
             },
