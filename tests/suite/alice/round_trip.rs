@@ -25,7 +25,7 @@ fn directive(source: &str, name: &str) -> Option<Vec<String>> {
 }
 
 /// Returns the form that the case went through, or nothing if it is no running case.
-fn travel(case: &Path) -> Option<&'static str> {
+fn travel(case: &Path, failures: &mut Vec<String>) -> Option<&'static str> {
     let beside = |ending| std::fs::read(case.with_extension(ending)).ok();
     let source = String::from_utf8_lossy(&beside("ale")?).into_owned();
     let status = directive(&source, "status").map_or(0, |words| words[0].parse().unwrap());
@@ -52,11 +52,9 @@ fn travel(case: &Path) -> Option<&'static str> {
     store.write(&file, written.bytes);
     let command = [&flags[..], &[file.to_str().unwrap()], &args[..]].concat();
     let ran = work.aleph_reading(&command, beside("in").unwrap_or_default());
-    assert!(
-        (ran.status, &ran.bytes) == (status, &beside("out").unwrap_or_default()),
-        "{}\n{ran}",
-        case.display()
-    );
+    if (ran.status, &ran.bytes) != (status, &beside("out").unwrap_or_default()) {
+        failures.push(format!("{}\n{ran}", case.display()));
+    }
     Some(form)
 }
 
@@ -64,7 +62,9 @@ fn travel(case: &Path) -> Option<&'static str> {
 fn every_running_case_survives_its_form() {
     let mut cases = Vec::new();
     sources(&in_project("tests/cases"), &mut cases);
-    let forms: Vec<_> = cases.iter().filter_map(|case| travel(case)).collect();
+    let mut failures = Vec::new();
+    let forms: Vec<_> = cases.iter().filter_map(|case| travel(case, &mut failures)).collect();
+    assert!(failures.is_empty(), "{}", failures.join("\n"));
     let count = |form| forms.iter().filter(|&&own| own == form).count();
     assert!(count("ice") > 150 && count("alice") > 40, "{} and {}", count("ice"), count("alice"));
 }
