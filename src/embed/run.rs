@@ -18,7 +18,7 @@ use crate::jit::Trace;
 /// ```
 /// use std::time::Duration;
 ///
-/// let text = "'question' spin: 0 = 0, :spin. 'root' print char + /a/, spin.";
+/// let text = "'root' (spin: 0 = 0, :spin).";
 /// let program = aleph::Compiler::new().compile("spin.ale", text)?;
 /// let outcome = program.run().timeout(Duration::from_millis(200)).finish();
 /// assert_eq!(outcome.fault().unwrap().kind(), aleph::FaultKind::TimeLimit);

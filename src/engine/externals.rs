@@ -56,9 +56,10 @@ impl Supply {
 
         let mut bindings = Vec::new();
         for (external, call) in program.externals.iter().zip(first_calls(program, &used)) {
-            let rule = call
-                .map(|call| self.find(external).map_err(|e| e.related(call, "it is called here")));
-            bindings.push(rule.and_then(|rule| rule.map_err(|error| errors.push(error)).ok()));
+            bindings.push(call.and_then(|call| {
+                let found = self.find(external);
+                found.map_err(|error| errors.push(error.related(call, "it is called here"))).ok()
+            }));
         }
 
         if errors.is_empty() {
@@ -72,7 +73,7 @@ impl Supply {
         Err(errors)
     }
 
-    fn find(&self, external: &External) -> Result<HostRule, Diagnostic> {
+    fn find(&self, external: &External) -> Result<HostRule, Box<Diagnostic>> {
         let External { name, symbol, .. } = external;
         if let Some(rule) = self.rules.get(symbol) {
             return Ok(rule.clone());
@@ -83,13 +84,14 @@ impl Supply {
         if let Some(function) = libraries.find_map(|library| library.function(symbol)) {
             return foreign::bind(external, function);
         }
-        Err(unsupplied("rule", name, symbol, self.rules.keys()).hint(if is_macro {
+        let hint = if is_macro {
             "a string that starts with `_` or `@` names a C macro; wrap it in a function"
         } else if self.libraries.is_empty() {
-            "name a shared library that has this C function with `--link`"
+            "`--link` names a C library for it, or a Rust program that embeds aleph gives a closure"
         } else {
             "no library given with `--link` exports a function of this name"
-        }))
+        };
+        Err(unsupplied("rule", name, symbol, self.rules.keys()).hint(hint).into())
     }
 }
 

@@ -14,11 +14,11 @@ use crate::alice::{Affix, External, Signature};
 use crate::report::text;
 use crate::source::Diagnostic;
 
-pub fn bind(external: &External, function: Function) -> Result<HostRule, Diagnostic> {
+pub fn bind(external: &External, function: Function) -> Result<HostRule, Box<Diagnostic>> {
     let signature = external.head.signature();
     let refuse = |why: String| {
         let message = format!("`{}` cannot be a C function", text::name(&external.name));
-        Err(Diagnostic::error(external.name.span, message).label(why))
+        Err(Diagnostic::error(external.name.span, message).label(why).into())
     };
     if !signature.affixes.iter().all(|affix| matches!(affix, Affix::In | Affix::Out | Affix::InOut))
     {

@@ -8,7 +8,7 @@ mod foreign;
 use corosensei::stack::DefaultStack;
 
 pub use compile::{Compilation, Executable, Prepared, Recipe, Stage};
-pub use execute::{Finish, Stopped};
+pub use execute::Stopped;
 pub use externals::{HostRule, Supply};
 
 /// The exit statuses that do not come from a run.

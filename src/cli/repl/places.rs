@@ -184,7 +184,9 @@ fn allot(
                 (old.start, old.reserved)
             }
             Some(_) => {
-                return Err(refuse("it cannot move, as pointers must stay valid; declare it again"));
+                return Err(refuse(
+                    "it cannot move, as pointers must stay valid; declare it again",
+                ));
             }
             None => {
                 let wanted = size.saturating_add(

@@ -171,7 +171,7 @@ impl Session {
                 (None, None) => Origin::Standard,
             };
         let accepted = program.and_then(|mut program| {
-            let (root, modules) = self.find_roots(&mut program, &origin);
+            let (root, modules) = self.find_roots(&mut program, origin);
             self.keep_standard_files(&mut program);
             let mut moving = Move::new(&self.places, &program, origin);
             let prepared = compilation.complete(
