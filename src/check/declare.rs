@@ -27,7 +27,7 @@ pub fn disagreement(said: Sort, real: Sort) -> Option<String> {
         }
         (Sort::Rule(said, _), Sort::Rule(real, _)) if said != real => "has other formal affixes",
         (Sort::List(_, said), Sort::List(_, real)) => match (shape(said), shape(real)) {
-            (None, Some(_)) => "has no fields here, but it has there",
+            (None, Some(_)) => "lacks the fields that it has there",
             (Some(_), None) => "has fields here, but none there",
             (Some(said), Some(real)) if said.calibre != real.calibre => {
                 return Some(format!(

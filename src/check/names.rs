@@ -231,7 +231,10 @@ impl Checker<'_, '_> {
         match (&self[item].meaning, self[item].sort) {
             (Meaning::Primitive(primitive), _) => {
                 let (keyword, tag) = (primitive.kind.keyword(), primitive.tag);
-                error.note(format!("it is declared as `'{keyword}' {tag}{}`", primitive.formals))
+                error.note(format!(
+                    "the rule is declared as `'{keyword}' {tag}{}`",
+                    primitive.formals
+                ))
             }
             _ if self[item].name.span == Span::NONE => error,
             (_, Sort::Rule(_, head)) => error.related(head, "declared here"),

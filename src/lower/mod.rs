@@ -4,6 +4,8 @@ mod choice;
 mod direction;
 mod items;
 mod rule;
+#[cfg(test)]
+mod tests;
 mod tidy;
 
 use std::rc::Rc;

@@ -236,7 +236,7 @@ impl<'l> RuleLowering<'_, 'l> {
         span: Span,
     ) -> Node {
         let (item, origin) = (&self.items.checked[callee], frame.origin.unwrap_or(span));
-        if frame.origin.is_some() && actuals.len() > 2 * MAX_ACTUALS {
+        if frame.origin.is_some() && actuals.len() > MAX_ACTUALS {
             let message =
                 format!("macros give a call more affixes than the limit of {MAX_ACTUALS}");
             self.items.findings.add(Diagnostic::error(origin, message));

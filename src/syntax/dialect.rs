@@ -29,6 +29,8 @@ pub struct Differences {
     /// A compound member that fails gives locals and formals their old values back.
     pub compounds_restore: bool,
     pub extension_grows_first: bool,
+    /// An alternative that is just `-` is chosen, instead of being a guard that fails.
+    pub refusal_is_chosen: bool,
     /// There are exit rules, and only paths that return count for a rule's side effects.
     pub exit_rules: bool,
     /// A formal table that is written to becomes a formal stack.
@@ -57,6 +59,7 @@ impl Differences {
             textual_macros: !original,
             compounds_restore: original,
             extension_grows_first: original,
+            refusal_is_chosen: original,
             exit_rules: !original,
             written_tables_become_stacks: original,
             one_field_fits_all: original,
@@ -146,6 +149,7 @@ forms! {
         FieldPacks "a second field list or a field without a name"
         SeparateFilling "a filling apart from its declaration"
         EmptyFilling "an empty filling"
+        SpareComma "a spare comma in a block"
         SeveralPointers "a second pointer on one filler"
         ExternalData "an external variable, stack or file"
     }

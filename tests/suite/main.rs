@@ -5,6 +5,7 @@ mod cases;
 mod command_line;
 mod docs;
 mod externals;
+mod front;
 mod guests;
 mod harness;
 mod library;

@@ -196,8 +196,7 @@ impl<'a> Builder<'_, 'a, '_> {
                 if let (Affix::Table(shape), Some(Affix::In)) = (formal, formals.next()) {
                     self.compare_shapes(shape, Shape::PLAIN, source.span, callee);
                 } else {
-                    let error = Diagnostic::error(source.span, "a string cannot stand here");
-                    self.refuse(error.note("a string is two affixes, for formals like `t[] + >p`"));
+                    self.word(source, Mode::Read);
                 }
                 let Checker { unit, context, symbols, checked, .. } = self.checker;
                 actuals.extend([Operand::StringTable, Operand::String(checked.strings.len())]);

@@ -142,8 +142,8 @@ impl<'a> Builder<'_, 'a, '_> {
             let (guard, rest) = (&alternative.members[0], &alternative.members[1..]);
             let next = series.get(index + 1);
             let otherwise = if next.is_some() { self.label() } else { failure };
-            // A `-` by itself is no guard: the alternative is chosen, and fails.
-            let is_refusal = matches!(guard.action, Action::Fail);
+            let is_refusal = matches!(guard.action, Action::Fail)
+                && (next.is_none() || self.checker.differences.refusal_is_chosen);
 
             let before = self.placeholder(alternative.span);
             let (passed, outer) = (self.label(), self.control.rival);
@@ -169,14 +169,7 @@ impl<'a> Builder<'_, 'a, '_> {
             if let Some(next) = next {
                 self.place(otherwise);
                 self.control.idle_since = None;
-                if is_reached && is_refusal {
-                    self.never_tried(
-                        Some(Check::UnreachableCode),
-                        next,
-                        guard.span,
-                        "this is always chosen",
-                    );
-                } else if is_reached && !is_test {
+                if is_reached && !first.fails {
                     self.never_tried(None, next, guard.span, "this guard cannot fail");
                 }
                 is_reached &= is_test;

@@ -184,9 +184,9 @@ impl<'a> Builder<'_, 'a, '_> {
                 return self.refuse(error.label("it can only take a result that is not wanted"));
             }
             syntax::Operand::Text(_) => {
-                let error = Diagnostic::error(span, "a string cannot stand for a word");
+                let error = Diagnostic::error(span, "a string cannot stand here");
                 return self
-                    .refuse(error.note("a string is two affixes: a table, and a pointer into it"));
+                    .refuse(error.note("a string is two affixes, for formals like `t[] + >p`"));
             }
             &syntax::Operand::Number(number) => (Operand::Value(Value::Number(number)), "a number"),
             &syntax::Operand::Character(c) => (Operand::Value(Value::Character(c)), "a character"),

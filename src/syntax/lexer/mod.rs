@@ -13,6 +13,7 @@ pub use commas::commas_in;
 use super::token::{Flaw, KEYWORDS, Keyword, Kind, Manifest, Token};
 use super::{Differences, Form, Remark, Symbol, Symbols};
 use crate::alice::FileKind;
+use crate::source::limits::MAX_NESTING;
 use crate::source::{Dialect, SourceFile, Span};
 
 pub struct Lexer<'a> {
@@ -69,12 +70,17 @@ impl<'a> Lexer<'a> {
     pub fn statement(&mut self, tokens: &mut Vec<Token>) {
         tokens.clear();
         self.strings.clear();
-        let mut after_operand = false;
+        let (mut after_operand, mut depth) = (false, 0usize);
         loop {
             let token = self.token(after_operand);
-            tokens.push(token);
             if matches!(token.kind, Kind::Point | Kind::End) {
-                return;
+                return tokens.push(token);
+            }
+            // The parser gives up before this depth, so the tokens beyond it need no memory.
+            if depth <= 2 * MAX_NESTING {
+                tokens.push(token);
+                depth += usize::from(matches!(token.kind, Kind::Open | Kind::Sub));
+                depth -= usize::from(matches!(token.kind, Kind::Close | Kind::Bus) && depth > 0);
             }
             after_operand = token.kind.is_operand();
         }

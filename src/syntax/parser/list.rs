@@ -222,7 +222,7 @@ impl Parser<'_> {
                 self.take_star(&mut star, values.len())?;
             }
             values.push((value, count));
-            if !self.take(Kind::Comma) {
+            if !self.more_in_block() {
                 return Ok(Stuff::Block { values, star });
             }
             value = self.value()?;
@@ -242,11 +242,21 @@ impl Parser<'_> {
                 }
             }
             values.push((value, selectors));
-            if !self.take(Kind::Comma) {
+            if !self.more_in_block() {
                 return Ok(Stuff::Keyed { values, star });
             }
             value = self.value()?;
         }
+    }
+
+    /// The reference lets spare commas pass in a block, so programs written for it may have them.
+    fn more_in_block(&mut self) -> bool {
+        let found = self.take(Kind::Comma);
+        if found && matches!(self.kind(), Kind::Comma | Kind::Close) {
+            self.form(Form::SpareComma, self.previous());
+            while self.take(Kind::Comma) {}
+        }
+        found && self.kind() != Kind::Close
     }
 
     fn take_star(&mut self, star: &mut Option<usize>, index: usize) -> Parsed<bool> {
