@@ -19,7 +19,7 @@ const EXTERNAL: &str = ", peripheries=2";
 
 /// The program must have passed the verifier, or come from the checker.
 pub fn graph(program: &Program) -> String {
-    let used = Usage::of(program, &[]);
+    let used = Usage::of(program);
     let rules = || program.rules.iter().enumerate().filter(|(_, rule)| !rule.hidden);
     let mut drawing = Drawing::default();
     for (index, rule) in rules() {

@@ -185,7 +185,7 @@ fn examine(texts: &[&str]) -> bool {
             (Some(_), _) => {
                 assert!(listing(&program).contains("@root") && graph(&program).ends_with("}\n"));
                 let written = match program.dialect {
-                    Dialect::Modular => ice::write(&program, &sources),
+                    Dialect::Modular => ice::write(&program, &sources, false),
                     Dialect::Original => macros::write(&program, &sources),
                 };
                 let again = written.ok().map(|text| read(&[&text], &mut sources));

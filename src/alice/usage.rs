@@ -17,10 +17,10 @@ pub struct Usage {
 }
 
 impl Usage {
-    /// What the root and the `further` rules can reach.
-    pub fn of(program: &Program, further: &[RuleId]) -> Self {
+    /// What the root can reach.
+    pub fn of(program: &Program) -> Self {
         let mut search = Search { usage: Self::uniform(program, false), pending: Vec::new() };
-        further.iter().chain([&program.root]).for_each(|&rule| search.mark(Item::Rule(rule)));
+        search.mark(Item::Rule(program.root));
         while let Some(item) = search.pending.pop() {
             search.follow(program, item);
         }

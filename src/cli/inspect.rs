@@ -47,7 +47,7 @@ pub fn emit(options: &Emit) -> Ended {
     let mut compilation = Compilation::new(&recipe);
     let text = match options.form {
         Form::Clif => clif(&mut compilation, script, recipe.code)?,
-        form => alice_text(&mut compilation, script, form),
+        form => alice_text(&mut compilation, script, form, recipe.code.unchecked),
     };
     console::show(&compilation.diagnostics, &compilation.sources);
     show_timings(&shared, &compilation.stages, began);
@@ -65,13 +65,18 @@ fn clif(
 }
 
 /// These forms keep externals as they are, so nothing needs to supply them.
-fn alice_text(compilation: &mut Compilation, script: Script, form: Form) -> Option<String> {
+fn alice_text(
+    compilation: &mut Compilation,
+    script: Script,
+    form: Form,
+    unchecked: bool,
+) -> Option<String> {
     let program = compilation.read(script)?;
     let text = match form {
         Form::Graph => Ok(alice::graph(&program)),
-        Form::Ice => alice::ice::write(&program, &compilation.sources),
+        Form::Ice => alice::ice::write(&program, &compilation.sources, unchecked),
         Form::Alice => alice::macros::write(&program, &compilation.sources),
         Form::Listing | Form::Clif => Ok(alice::listing(&program)),
     };
-    text.map_err(|error| compilation.diagnostics.push(error)).ok()
+    text.map_err(|error| compilation.diagnostics.push(*error)).ok()
 }

@@ -36,7 +36,7 @@ impl Supply {
         if program.externals.is_empty() && !program.constants.iter().any(is_external) {
             return Ok(Bindings(Vec::new()));
         }
-        let used = Usage::of(program, &[]);
+        let used = Usage::of(program);
         let mut errors = Vec::new();
         for (constant, &is_used) in program.constants.iter_mut().zip(&used.constants) {
             let Definition::External(symbol) = &constant.definition else { continue };

@@ -49,7 +49,7 @@ pub fn read(files: &[Arc<SourceFile>]) -> Result<Program, Vec<Diagnostic>> {
     let main = main_unit(&units).map_err(alone)?;
     resolve_imports(&mut units, &mut program)?;
     read_bodies(&mut units, main, &mut program).map_err(alone)?;
-    verify(&program).map_err(|error| vec![error])?;
+    verify(&program).map_err(alone)?;
     Ok(program)
 }
 

@@ -4,10 +4,11 @@ use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
+use super::write_rules::checks_indices;
 use super::{ARGUMENTS, KINDS, LIBRARY, ROOT, STRING_TABLE, WORD_SIZE, flag};
 use crate::alice::infix::infix;
 use crate::alice::primitive::Scope;
-use crate::alice::text::{file_and_line, quoted};
+use crate::alice::text::{file_and_line, malformed, quoted};
 use crate::alice::usage::used;
 use crate::alice::{
     Affix, Callee, Content, Counted, Definition, Dialect, Expression, File, FileKind, Limit, List,
@@ -21,21 +22,28 @@ const BUILT_IN_LINE: i64 = -2;
 /// The number of the first line of the first source.
 const FIRST_LINE: usize = 2;
 
-/// The program must have passed the verifier, or come from the checker.
-pub fn write(program: &Program, sources: &Sources) -> Result<String, Diagnostic> {
+/// The program must have passed the verifier, or come from the checker. `unchecked` leaves out the
+/// index checks that no pragmat asks for.
+pub fn write(
+    program: &Program,
+    sources: &Sources,
+    unchecked: bool,
+) -> Result<String, Box<Diagnostic>> {
     if program.dialect == Dialect::Original {
         let error = Diagnostic::error(Span::NONE, "an .ice file cannot express a program of 1974")
             .note("its arithmetic, files and standard externals are not those of ALEPH 2.4")
             .hint("`aleph emit alice` writes the form for this dialect");
-        return Err(error);
+        return Err(error.into());
     }
-    let usage = Usage::of(program, &[]);
+    let usage = Usage::of(program);
     // Only the places of such C code are known, so it is left out as long as nothing needs it.
     if let (Some(&span), true) = (program.foreign_matter.first(), usage.externals.contains(&true)) {
         let message = "the front and back matter of external rules cannot be written out";
-        return Err(Diagnostic::error(span, message).hint("link the C code from a file of its own"));
+        return Err(Diagnostic::error(span, message)
+            .hint("link the C code from a file of its own")
+            .into());
     }
-    let mut writer = Writer::new(program, sources, &usage);
+    let mut writer = Writer::new(program, sources, &usage, unchecked);
     writer.data(&usage)?;
     for (index, rule) in used(&program.rules, &usage.rules) {
         writer.rule(RuleId(index as u32), rule);
@@ -69,7 +77,7 @@ pub(super) struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    fn new(program: &'a Program, sources: &'a Sources, usage: &Usage) -> Self {
+    fn new(program: &'a Program, sources: &'a Sources, usage: &Usage, unchecked: bool) -> Self {
         let mut first_lines = vec![FIRST_LINE];
         for (index, file) in sources.files().iter().enumerate() {
             first_lines.push(first_lines[index] + file.line_starts().len());
@@ -78,7 +86,7 @@ impl<'a> Writer<'a> {
         let mut writer = Self { program, sources, first_lines, numbers, items, data, rules };
         writer.declare_data(usage);
         for (index, rule) in used(&program.rules, &usage.rules) {
-            writer.declare_rule(index, rule);
+            writer.declare_rule(index, rule, unchecked);
         }
         for (index, external) in used(&program.externals, &usage.externals) {
             let (flags, formals) = rule_details(external.head.signature(), false);
@@ -124,7 +132,7 @@ impl<'a> Writer<'a> {
     }
 
     /// A linker runs every rule that is tagged as a root, so only the program's own keeps that tag.
-    fn declare_rule(&mut self, index: usize, rule: &Rule) {
+    fn declare_rule(&mut self, index: usize, rule: &Rule, unchecked: bool) {
         let (mut signature, mut name) = (rule.head.signature(), rule.name.clone());
         if index == self.program.root.index() {
             (signature.kind, name.qualifier, name.tag) = (RuleKind::Action, None, ROOT.into());
@@ -136,7 +144,7 @@ impl<'a> Writer<'a> {
             (rule.is_empty(), flag::EMPTY),
             (rule.traced, flag::TRACE),
             (rule.counted != Counted::Nothing, flag::COUNT),
-            (super::write_rules::asks_for_checks(rule), flag::BOUNDS),
+            (checks_indices(rule, unchecked), flag::BOUNDS),
         ];
         let flags = marks.iter().filter(|(set, _)| *set).fold(flags, |flags, (_, bit)| flags | bit);
         self.declare(Some(Item::Rule(index)), "rule", flags, &formals, &name);
@@ -235,7 +243,7 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn data(&mut self, usage: &Usage) -> Result<(), Diagnostic> {
+    fn data(&mut self, usage: &Usage) -> Result<(), Box<Diagnostic>> {
         let program = self.program;
         let mut pointers: FxHashMap<_, String> = FxHashMap::default();
         for (index, constant) in used(&program.constants, &usage.constants) {
@@ -308,10 +316,10 @@ impl<'a> Writer<'a> {
         self.data.push("  .".into());
     }
 
-    fn file(&mut self, index: usize, file: &File) -> Result<(), Diagnostic> {
+    fn file(&mut self, index: usize, file: &File) -> Result<(), Box<Diagnostic>> {
         if has_controls(&file.path) {
             let message = "an .ice file cannot express a file name with control characters";
-            return Err(Diagnostic::error(file.name.span, message));
+            return Err(malformed(file.name.span, message));
         }
         let (item, path) = (self.token(Item::File(index)), self.shared_string(&file.path));
         let direction = u8::from(file.input) + 2 * u8::from(file.output);

@@ -11,12 +11,14 @@ use crate::alice::{
 
 const DEADLOCK_STATUS: u8 = 65;
 
-/// The form has one flag for a whole rule, and none for `bounds = off`.
-pub(super) fn asks_for_checks(rule: &Rule) -> bool {
+/// The form has one flag for a whole rule.
+pub(super) fn checks_indices(rule: &Rule, unchecked: bool) -> bool {
     let operands = rule.nodes.iter().flat_map(|node| node.step.outer_operands());
-    let mut operands = operands.flat_map(Operand::with_indices);
-    operands
-        .any(|operand| matches!(operand, Operand::Element(element) if element.bounds == Bounds::On))
+    operands.flat_map(Operand::with_indices).any(|operand| match operand {
+        Operand::Element(element) if unchecked => element.bounds == Bounds::On,
+        Operand::Element(element) => element.bounds != Bounds::Off,
+        _ => false,
+    })
 }
 
 impl Writer<'_> {

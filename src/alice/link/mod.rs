@@ -8,7 +8,7 @@ mod rules;
 
 use aleph_rt::{FileImage, Image, ListImage, Space};
 
-use super::{ConstantId, File, Program, RuleId, Usage, Value, Word, Zone};
+use super::{ConstantId, Dialect, File, Program, Usage, Value, Word, Zone};
 use crate::source::Diagnostic;
 use evaluate::Evaluator;
 pub(super) use evaluate::apply;
@@ -16,17 +16,16 @@ pub(super) use lists::{MAX_FILLED_WORDS, MAX_REPEAT};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options<'a> {
-    pub entries: Entries<'a>,
+    pub entries: Entries,
     pub addresses: Addresses<'a>,
 }
 
-/// Where a run can enter the program. What cannot be reached from there draws no message, and
-/// such a stack has no room to grow.
+/// Where a run can enter the program. In 2.4, what cannot be reached from there draws no message,
+/// and such a stack has no room to grow.
 #[derive(Clone, Copy, Debug, Default)]
-pub enum Entries<'a> {
+pub enum Entries {
     #[default]
     Root,
-    RootAnd(&'a [RuleId]),
     /// Every item counts as used.
     Anywhere,
 }
@@ -62,16 +61,20 @@ pub fn link_with(
     options: Options,
 ) -> (Option<Linked>, Vec<Diagnostic>) {
     let used = match options.entries {
-        Entries::Root => Usage::of(program, &[]),
-        Entries::RootAnd(rules) => Usage::of(program, rules),
+        Entries::Root => Usage::of(program),
         Entries::Anywhere => Usage::everything(program),
     };
-    let mut values = Evaluator::new(program, &used, space);
+    // The Manual of 1974 makes no exception for what is not used.
+    let judged = match program.dialect {
+        Dialect::Modular => used.clone(),
+        Dialect::Original => Usage::everything(program),
+    };
+    let mut values = Evaluator::new(program, &judged, space);
     let placed = lists::place(&mut values, options.addresses);
     let constants = (0..program.constants.len() as u32)
         .map(|id| values.value(Value::Constant(ConstantId(id))).unwrap_or(0))
         .collect();
-    let variables = (program.variables.iter().zip(&used.variables))
+    let variables = (program.variables.iter().zip(&judged.variables))
         .map(|(variable, &used)| values.expression(&variable.initial, used).unwrap_or(0))
         .collect();
     if !placed || values.diagnostics.iter().any(Diagnostic::is_error) {
@@ -84,7 +87,7 @@ pub fn link_with(
     let image = Image { dialect, space, variables, lists, files: Vec::new(), backspaces };
     let mut linked = Linked { constants, image, used };
     linked.image.files = program.files.iter().map(|file| linked.file_image(file)).collect();
-    rules::check(program, &linked, &mut diagnostics);
+    rules::check(program, &linked, &judged, &mut diagnostics);
     let accepted = !diagnostics.iter().any(Diagnostic::is_error);
     (accepted.then_some(linked), in_order(diagnostics))
 }

@@ -3,13 +3,18 @@
 use super::lists::ALWAYS;
 use super::{Linked, areas};
 use crate::alice::usage::used;
-use crate::alice::{Call, Callee, Dialect, Next, Node, Program, Rule, RuleId, Step, roots};
+use crate::alice::{Call, Callee, Dialect, Next, Node, Program, Rule, RuleId, Step, Usage, roots};
 use crate::source::Diagnostic;
 
-pub(super) fn check(program: &Program, linked: &Linked, diagnostics: &mut Vec<Diagnostic>) {
+pub(super) fn check(
+    program: &Program,
+    linked: &Linked,
+    judged: &Usage,
+    diagnostics: &mut Vec<Diagnostic>,
+) {
     let empty: Vec<_> = program.rules.iter().map(Rule::is_empty).collect();
     let mut waits_in_vain = None;
-    for (_, rule) in used(&program.rules, &linked.used.rules).filter(|(_, rule)| !rule.hidden) {
+    for (_, rule) in used(&program.rules, &judged.rules).filter(|(_, rule)| !rule.hidden) {
         let mut calls_empty_rule = false;
         for node in &rule.nodes {
             if let Step::Classify(classification) = &node.step {

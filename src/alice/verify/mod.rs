@@ -32,7 +32,7 @@ macro_rules! require {
 }
 use require;
 
-pub fn verify(program: &Program) -> Result<(), Diagnostic> {
+pub fn verify(program: &Program) -> Result<(), Box<Diagnostic>> {
     for constant in &program.constants {
         blame("constant", &constant.name, check_constant(program, constant))?;
     }
@@ -59,18 +59,18 @@ pub fn verify(program: &Program) -> Result<(), Diagnostic> {
     match program.rules.get(program.root.index()) {
         Some(root) if root.head.affixes.is_empty() => Ok(()),
         Some(root) => blame("rule", &root.name, Err("a root cannot have affixes".into())),
-        None => Err(Diagnostic::error(Span::NONE, "the program has no root")),
+        None => Err(Diagnostic::error(Span::NONE, "the program has no root").into()),
     }
 }
 
-fn blame(kind: &str, name: &Name, verdict: Verdict) -> Result<(), Diagnostic> {
+fn blame(kind: &str, name: &Name, verdict: Verdict) -> Result<(), Box<Diagnostic>> {
     blame_at(name.span, kind, name, verdict)
 }
 
-fn blame_at(span: Span, kind: &str, name: &Name, verdict: Verdict) -> Result<(), Diagnostic> {
+fn blame_at(span: Span, kind: &str, name: &Name, verdict: Verdict) -> Result<(), Box<Diagnostic>> {
     let span = if span == Span::NONE { name.span } else { span };
     verdict.map_err(|complaint| {
-        Diagnostic::error(span, format!("the {kind} `{name}` is malformed: {complaint}"))
+        Diagnostic::error(span, format!("the {kind} `{name}` is malformed: {complaint}")).into()
     })
 }
 

@@ -12,7 +12,7 @@ use crate::alice::{
 };
 use crate::source::Diagnostic;
 
-pub(super) fn check(program: &Program, rule: &Rule) -> Result<(), Diagnostic> {
+pub(super) fn check(program: &Program, rule: &Rule) -> Result<(), Box<Diagnostic>> {
     let verifier = Verifier { program, rule };
     blame("rule", &rule.name, verifier.opening())?;
     rule.nodes

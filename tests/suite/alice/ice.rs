@@ -210,3 +210,24 @@ fn a_title_and_a_file_name_stay_strings() {
     folder.write("main.ice", folder.aleph(&["emit", "ice", "a\"b\n.ale"]).quiet_output());
     assert_eq!(folder.aleph(&["main.ice"]).quiet_output(), "\"$");
 }
+
+#[test]
+fn rules_ask_for_index_checks_unless_they_are_written_unchecked() {
+    let flags = |options: &[&str]| {
+        let written =
+            samples().aleph(&[&["emit"], options, &RUN[..2], &["ice", "main.ice"]].concat());
+        written
+            .stdout
+            .lines()
+            .find(|line| line.ends_with("\"\" \"@unitroot\""))
+            .unwrap()
+            .split(' ')
+            .nth(2)
+            .unwrap()
+            .to_owned()
+    };
+    assert_eq!(
+        [flags(&[]), flags(&["--unchecked"])],
+        [0x400_0100, 0x100].map(|bits| bits.to_string())
+    );
+}

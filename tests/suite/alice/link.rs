@@ -59,6 +59,7 @@ fn faults_in_rules() {
 fn faults_of_1974() {
     assert_snapshot!(check_1974(&[
         "'constant' big = max int + 1 - 1.\n'root' is true + big.",
+        "'constant' unused = unused + 1.\n'root' is true + 1.",
         "'stack' [1 - 1] s.\n'root' scratch + s.",
         "'stack' [= 2 =] s = (1, 2, 3).\n'root' scratch + s.",
         "'stack' [= p =] s = (1: p).\n'root' scratch + s.",
@@ -66,7 +67,7 @@ fn faults_of_1974() {
 }
 
 #[test]
-fn what_the_root_does_not_use_is_not_judged() {
+fn what_the_root_does_not_use_is_not_judged_in_2_4() {
     let source = "'constant' hen = egg, egg = hen, bad = 1 / 0.\n'stack' [hen] s[] = (bad * egg).\n\
                   'action' spare + >n: = n = [0], scratch + s; [0], +.\n'root' putc + /k/.";
     assert_eq!(run(source).quiet_output(), "k");

@@ -186,3 +186,13 @@ fn faults_in_rules() {
         ]
     ));
 }
+
+#[test]
+fn a_user_external_keeps_its_string_and_affixes() {
+    let source = "'external' 'question' probe + t[] + >p> + \"\"f + q> = \"look, up\".\n\
+                  'table' t = (1).\n'charfile' f = \"f\".\n'variable' v = 0.\n'root' probe + t + v + f + v.\n'end'";
+    let folder = Folder::with(&[("main.ale", source)]);
+    folder.write("main.alice", folder.aleph(&[&EMIT[..], &["main.ale"]].concat()).quiet_output());
+    let listing = folder.aleph(&["emit", "listing", "main.alice"]).quiet_output();
+    assert!(listing.contains("+ []a1[] + >a2> + \"\"a3 + a4> = \"look, up\""), "{listing}");
+}

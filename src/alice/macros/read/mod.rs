@@ -19,7 +19,7 @@ use lines::{Lines, Macro, Parameter};
 /// The result has passed the verifier.
 pub fn read(file: &SourceFile) -> Result<Program, Vec<Diagnostic>> {
     let program = Reader::new(file).and_then(Reader::program).map_err(|error| vec![*error])?;
-    verify(&program).map_err(|error| vec![error])?;
+    verify(&program).map_err(|error| vec![*error])?;
     Ok(program)
 }
 

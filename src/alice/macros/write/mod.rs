@@ -28,34 +28,31 @@ fn string(text: &str) -> String {
 }
 
 /// The program must have passed the verifier, or come from the checker.
-pub fn write(program: &Program, sources: &Sources) -> Result<String, Diagnostic> {
+pub fn write(program: &Program, sources: &Sources) -> Written<String> {
     if program.dialect == Dialect::Modular {
-        let error = *inexpressible(Span::NONE, "a program of ALEPH 2.4");
-        return Err(error
+        let error = inexpressible(Span::NONE, "a program of ALEPH 2.4")
             .note("it has no repeat blocks, and its standard externals are those of 1974")
-            .hint("`aleph emit ice` writes the form for this dialect"));
+            .hint("`aleph emit ice` writes the form for this dialect");
+        return Err(error.into());
     }
-    let program = &without_external_constants(program).map_err(|error| *error)?;
+    let program = &without_external_constants(program)?;
     // Values can be put in an order only if the program links.
-    match link(program, aleph_rt::Space::default()) {
-        (Some(linked), _) => {
-            Writer::new(program, sources, &linked).and_then(Writer::text).map_err(|error| *error)
-        }
-        (None, diagnostics) => {
-            Err(diagnostics.into_iter().find(Diagnostic::is_error).expect("linking failed"))
-        }
-    }
+    let (linked, diagnostics) = link(program, aleph_rt::Space::default());
+    let first_error =
+        || diagnostics.into_iter().find(Diagnostic::is_error).expect("linking failed");
+    Writer::new(program, sources, &linked.ok_or_else(first_error)?)?.text()
 }
 
 /// An external constant whose string is a number has that value on every host.
 fn without_external_constants(program: &Program) -> Written<Program> {
-    let (mut program, usage) = (program.clone(), Usage::of(program, &[]));
+    let (mut program, usage) = (program.clone(), Usage::of(program));
     for (Constant { name, definition }, is_used) in
         program.constants.iter_mut().zip(usage.constants)
     {
-        if let (Definition::External(symbol), true) = (&definition, is_used) {
-            let refusal = |_| inexpressible(name.span, &format!("the external constant `{name}`"));
-            let terms = vec![Term::Value(Value::Number(symbol.parse().map_err(refusal)?))];
+        if let Definition::External(symbol) = &definition {
+            let refusal = || inexpressible(name.span, &format!("the external constant `{name}`"));
+            let number = symbol.parse().ok().or((!is_used).then_some(1)).ok_or_else(refusal)?;
+            let terms = vec![Term::Value(Value::Number(number))];
             *definition = Definition::Expression(Expression { terms, span: name.span });
         }
     }

@@ -1,5 +1,5 @@
 //! The value table: constants and the division of the address space, as calculations for the
-//! target machine. Read back here, they give each list the addresses that the linker gives it.
+//! target machine. The lists that are used are laid out in the same way as by the linker.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
