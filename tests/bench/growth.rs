@@ -4,8 +4,10 @@ use crate::measure::{Job, side_by_side};
 use crate::shapes::{self, SHAPES, Shape};
 use crate::{Bench, Result, table};
 
-/// Enough calls for any rule to be optimised.
-const HOT: usize = 15_000;
+/// The calls after which a rule is optimised in a hot run, which has twice as many rounds. With the
+/// usual number, running would hide the time of the optimiser.
+const HOT_AFTER: usize = 100;
+const HOT: usize = 2 * HOT_AFTER;
 
 const COUNT_LINES: &str = r#"
 'action' count + >lines> - c: getc + c, (c = newline, incr + lines; +), :count; +.
@@ -15,8 +17,8 @@ const COUNT_LINES: &str = r#"
 
 pub fn run(bench: &Bench) -> Result<()> {
     let method = format!(
-        "Each program runs all its code, once or (hot) {HOT} times. Best of {}. Linear growth \
-         gives at most 10x.",
+        "Each program runs all its code, once, or (hot) {HOT} times with \
+         `ALEPH_HOT_AFTER={HOT_AFTER}`. Best of {}. Linear growth gives at most 10x.",
         bench.runs
     );
     let columns = ["Full size", "A tenth", "Full", "Time", "A tenth", "Full", "Peak memory"];
@@ -45,10 +47,16 @@ fn shaped(bench: &Bench, shape: Shape, name: &str, size: usize, rounds: usize) -
         bench.write(&format!("{folder}/{file}"), text)?;
     }
     let script = bench.write(&format!("{folder}/main.ale"), shapes::program(&parts, rounds))?;
-    Ok(bench.aleph(&shapes::output(size, rounds)).arg(script))
+    let job = bench.aleph(&shapes::output(size, rounds)).arg(script);
+    Ok(if rounds == HOT { job.with("ALEPH_HOT_AFTER", HOT_AFTER.to_string()) } else { job })
 }
 
-fn compare(bench: &Bench, name: &str, size: usize, job: impl Fn(usize) -> Result<Job>) -> Result<()> {
+fn compare(
+    bench: &Bench,
+    name: &str,
+    size: usize,
+    job: impl Fn(usize) -> Result<Job>,
+) -> Result<()> {
     if !name.contains(&bench.filter) {
         return Ok(());
     }

@@ -30,8 +30,10 @@ fn cases(bench: &Bench) -> Result<(f64, f64)> {
         bench.write(&format!("cases/{case}.ale"), HELLO)?;
         bench.write(&format!("cases/{case}.out"), "hello\n")?;
     }
-    let (verdict, each) =
-        (format!("{CASES} passed, 0 failed\n"), r#"for case in cases/*.ale; do "$0" "$case"; done"#);
+    let (verdict, each) = (
+        format!("{CASES} passed, 0 failed\n"),
+        r#"for case in cases/*.ale; do "$0" "$case"; done"#,
+    );
     let jobs = [
         bench.aleph(&verdict).arg("test").arg("cases").after_any_output(),
         bench.job("sh", &"hello\n".repeat(CASES)).arg("-c").arg(each).arg(&bench.aleph),

@@ -12,6 +12,7 @@ use crate::Result;
 pub struct Job {
     words: Vec<OsString>,
     folder: PathBuf,
+    variables: Vec<(&'static str, String)>,
     input: Option<PathBuf>,
     expected: String,
     checks_only_the_end: bool,
@@ -20,11 +21,23 @@ pub struct Job {
 impl Job {
     pub fn new(program: &Path, folder: &Path, expected: &str) -> Self {
         let (words, folder, expected) = (vec![program.into()], folder.into(), expected.into());
-        Self { words, folder, input: None, expected, checks_only_the_end: false }
+        Self {
+            words,
+            folder,
+            variables: Vec::new(),
+            input: None,
+            expected,
+            checks_only_the_end: false,
+        }
     }
 
     pub fn arg(mut self, word: impl AsRef<OsStr>) -> Self {
         self.words.push(word.as_ref().into());
+        self
+    }
+
+    pub fn with(mut self, variable: &'static str, value: String) -> Self {
+        self.variables.push((variable, value));
         self
     }
 
@@ -46,6 +59,7 @@ impl Job {
         command.args(&words[1..]).stdin(input.map_or(Stdio::null(), Stdio::from));
         // Cargo sets this, and the dynamic loader would search it at every start.
         command.current_dir(&self.folder).env_remove("LD_LIBRARY_PATH");
+        command.env_remove("ALEPH_HOT_AFTER").envs(self.variables.iter().cloned());
         let start = Instant::now();
         let output = command.output().map_err(|error| format!("cannot run {words:?}: {error}"))?;
         let seconds = start.elapsed().as_secs_f64();

@@ -31,13 +31,15 @@ fn programs_in(bench: &Bench, folder: &str) -> Result<Vec<Program>> {
 pub fn against_c(bench: &Bench) -> Result<()> {
     let mut columns = vec!["Program", "C", "aleph / C", "`--unchecked` / C"];
     columns.extend(bench.prebuilt.iter().flat_map(|_| ["prebuilt / C", "aleph / prebuilt"]));
-    let method = format!("Whole processes, best of {}. The C twins are built with `cc -O2`.", bench.runs);
+    let method =
+        format!("Whole processes, best of {}. The C twins are built with `cc -O2`.", bench.runs);
     table::start("Programs", &method, &columns);
     let (further, main): (Vec<_>, Vec<_>) = programs_in(bench, "scripts/bench")?
         .into_iter()
         .partition(|program| FURTHER.contains(&&*program.name));
     for group in [main, further].iter().filter(|group| !group.is_empty()) {
-        let rows: Vec<_> = group.iter().map(|program| compare(bench, program)).collect::<Result<_>>()?;
+        let rows: Vec<_> =
+            group.iter().map(|program| compare(bench, program)).collect::<Result<_>>()?;
         let means = (0..rows[0].len()).map(|column| {
             let logarithms: f64 = rows.iter().map(|row| row[column].ln()).sum();
             format!("**{}**", table::ratio((logarithms / rows.len() as f64).exp()))
@@ -51,7 +53,8 @@ pub fn against_c(bench: &Bench) -> Result<()> {
 
 /// Prints the row of one program, and gives its ratios.
 fn compare(bench: &Bench, Program { name, path, expected }: &Program) -> Result<Vec<f64>> {
-    let (source, twin) = (in_project(&format!("scripts/bench/c/{name}.c")), bench.folder.join(name));
+    let (source, twin) =
+        (in_project(&format!("scripts/bench/c/{name}.c")), bench.folder.join(name));
     bench.job("cc", "").arg("-O2").arg("-o").arg(&twin).arg(source).output()?;
     let mut jobs = vec![
         bench.job(twin, expected),
@@ -74,7 +77,10 @@ pub fn dialects(bench: &Bench) -> Result<()> {
         let paths = [in_project(&format!("scripts/bench/{name}.ale")), path];
         let times = side_by_side(&paths.map(|path| bench.aleph(&expected).arg(path)), bench.runs)?;
         let (modular, original) = (times[0].best(), times[1].best());
-        table::row(&name, &[table::time(modular), table::time(original), table::ratio(original / modular)]);
+        table::row(
+            &name,
+            &[table::time(modular), table::time(original), table::ratio(original / modular)],
+        );
     }
     table::end();
     Ok(())

@@ -48,6 +48,7 @@ struct Options {
     keep: Option<PathBuf>,
     /// given by `cargo bench`, and not by `cargo test --all-targets`
     #[argh(switch, hidden_help)]
+    #[expect(dead_code, reason = "`main` looks for it before the options are read")]
     bench: bool,
     /// programs, dialects, start-up, memory, harness or growth; all by default
     #[argh(positional)]
@@ -99,7 +100,7 @@ fn main() -> ExitCode {
 }
 
 fn run(options: Options) -> Result<()> {
-    let Options { runs, aleph, prebuilt, filter, keep, sections, bench: _ } = options;
+    let Options { runs, aleph, prebuilt, filter, keep, sections, .. } = options;
     let names = SECTIONS.map(|(name, _)| name);
     if let Some(unknown) = sections.iter().find(|name| !names.contains(&name.as_str())) {
         return Err(format!("`{unknown}` is none of the sections {}", names.join(", ")).into());

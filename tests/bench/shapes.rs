@@ -37,7 +37,8 @@ pub fn program(parts: &Parts, rounds: usize) -> String {
 }
 
 pub fn output(size: usize, rounds: usize) -> String {
-    let round = |x, _| (0..size as i32).fold(x, |x: i32, number| x.wrapping_mul(31).wrapping_add(number));
+    let round =
+        |x, _| (0..size as i32).fold(x, |x: i32, number| x.wrapping_mul(31).wrapping_add(number));
     format!("{}\n", (0..rounds).fold(1, round))
 }
 
@@ -85,7 +86,8 @@ fn choices(size: usize) -> Parts {
 fn classes(size: usize) -> Parts {
     let classes = each(size, ";\n", |n| format!("[{n}], {}", mix(n)));
     let all = format!("0 -> n, (next one: n = {size}; choose + n + x, incr + n, :next one)");
-    format!("'function' choose + >n + >x>: = n = {classes}.\n'function' work + >x> - n: {all}.").into()
+    format!("'function' choose + >n + >x>: = n = {classes}.\n'function' work + >x> - n: {all}.")
+        .into()
 }
 
 /// All are alive at once, and none is a constant.
@@ -93,7 +95,8 @@ fn locals(size: usize) -> Parts {
     let tags = each(size, " ", |n| format!("- v{n}"));
     let (set, used) =
         (series(size, |n| format!("add + s + {n} + v{n}")), series(size, |n| mix(format!("v{n}"))));
-    format!("'stack' [1] s[] = (0).\n'action' work + >x> {tags}: {set},\nx -> s, {used}, 0 -> s.").into()
+    format!("'stack' [1] s[] = (0).\n'action' work + >x> {tags}: {set},\nx -> s, {used}, 0 -> s.")
+        .into()
 }
 
 fn outs(size: usize) -> Parts {

@@ -139,7 +139,9 @@ impl Evaluator<'_> {
     fn member(&mut self, member: &Member) -> Result<Flow, End> {
         self.steps += 1;
         if self.steps > MOST_STEPS || self.active.len() > DEEPEST {
-            let costly = self.active.iter().rfind(|(member, start)| start * 2 < self.steps && !self.program.essential.contains(member));
+            let costly = self.active.iter().rfind(|(member, start)| {
+                start * 2 < self.steps && !self.program.essential.contains(member)
+            });
             return Err(End::Unsuitable(costly.map_or(member.id, |costly| costly.0)));
         }
         if self.program.struck.contains(&member.id) {
@@ -229,7 +231,8 @@ impl Evaluator<'_> {
         let formals = primitive.head().1.iter().copied();
         let words = self.read_actuals(actuals, formals.clone())?;
         let Some(results) = self.run_primitive(primitive, &words)? else { return Ok(false) };
-        let stored = actuals.iter().zip(formals).filter(|a| matches!(a.1, Affix::Out | Affix::InOut));
+        let stored =
+            actuals.iter().zip(formals).filter(|a| matches!(a.1, Affix::Out | Affix::InOut));
         for ((actual, _), word) in stored.zip(results) {
             self.store(actual, word)?;
         }
@@ -249,7 +252,9 @@ impl Evaluator<'_> {
             }
             Primitive::Compare(_, holds) => verdict(holds(&x, &y)),
             Primitive::Transport => Some(vec![x; words.len() - 1]),
-            Primitive::Was => verdict(self.lists[list].lower() <= y && y <= self.lists[list].upper()),
+            Primitive::Was => {
+                verdict(self.lists[list].lower() <= y && y <= self.lists[list].upper())
+            }
             Primitive::Next => Some(vec![y.wrapping_add(self.lists[list].calibre)]),
             Primitive::Previous => Some(vec![y.wrapping_sub(self.lists[list].calibre)]),
             Primitive::ListLength => Some(vec![self.lists[list].words.len() as Word]),
@@ -260,7 +265,9 @@ impl Evaluator<'_> {
             Primitive::Scratch | Primitive::Release => {
                 self.unstack_to(list, self.lists[list].first - 1)?
             }
-            Primitive::RequestSpace => verdict(y <= self.lists[list].last - self.lists[list].upper()),
+            Primitive::RequestSpace => {
+                verdict(y <= self.lists[list].last - self.lists[list].upper())
+            }
             Primitive::StringElem => {
                 character(usize::try_from(y).ok().and_then(|at| TEXTS[list].chars().nth(at)))
             }
@@ -268,7 +275,8 @@ impl Evaluator<'_> {
             Primitive::GetChar => character(self.input.next()),
             Primitive::AheadChar => character(self.input.peek().copied()),
             Primitive::PutChar => {
-                let written = char::from_u32(x as u32).ok_or(End::Unsuitable(self.frame().member))?;
+                let written =
+                    char::from_u32(x as u32).ok_or(End::Unsuitable(self.frame().member))?;
                 self.output.push(written);
                 verdict(true)
             }

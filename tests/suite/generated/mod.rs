@@ -31,7 +31,8 @@ const MOST_FAILURES: usize = 3;
 
 #[test]
 fn random_programs_do_what_the_evaluator_says() {
-    let setting = |name, default| std::env::var(name).map_or(default, |text| text.parse().expect(name));
+    let setting =
+        |name, default| std::env::var(name).map_or(default, |text| text.parse().expect(name));
     let (first, count) = (setting("ALEPH_FIRST_SEED", 0), setting("ALEPH_PROGRAMS", QUICK_RUN));
     let executable = std::env::var_os("ALEPH_EXECUTABLE").unwrap_or(crate::support::ALEPH.into());
     let next = AtomicU64::new(first);
@@ -95,7 +96,8 @@ fn reduce(
         let before = program.struck.len();
         // A compound member has a higher id than those in it, and so is tried before them.
         for member in (0..program.members).rev() {
-            if !print::source(program).lines.contains_key(&member) || !program.struck.insert(member) {
+            if !print::source(program).lines.contains_key(&member) || !program.struck.insert(member)
+            {
                 continue;
             }
             let trial = Trial::new(executable, program);

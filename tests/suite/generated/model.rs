@@ -78,7 +78,11 @@ pub struct Member {
 
 pub enum Action {
     Primitive(Primitive, Vec<Operand>),
-    Call { rule: usize, actuals: Vec<Operand>, passes_blocks: bool },
+    Call {
+        rule: usize,
+        actuals: Vec<Operand>,
+        passes_blocks: bool,
+    },
     /// The sources are for the right end of a block.
     Extend(ListRef, Vec<Operand>),
     Compound(Option<Label>, Vec<Vec<Member>>),
@@ -119,7 +123,11 @@ pub enum Operand {
     Slot(usize),
     Limit(Limit, ListRef),
     /// Without an index, the top. The offset counts words to the left.
-    Element { list: ListRef, index: Option<Box<Operand>>, offset: usize },
+    Element {
+        list: ListRef,
+        index: Option<Box<Operand>>,
+        offset: usize,
+    },
     List(ListRef),
     /// The table `texts`, and the pointer to one of [`TEXTS`].
     Text(usize),

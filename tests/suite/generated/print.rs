@@ -82,8 +82,9 @@ impl Printer<'_> {
 
     fn data(&mut self) {
         let program = self.program;
-        let globals =
-            joined(program.globals.iter().enumerate(), ", ", |(at, word)| format!("g{at} = {word}"));
+        let globals = joined(program.globals.iter().enumerate(), ", ", |(at, word)| {
+            format!("g{at} = {word}")
+        });
         let texts =
             joined(TEXTS.iter().enumerate(), ", ", |(at, text)| format!("\"{text}\": text{at}"));
         self.write(&format!("'variable' {globals}.\n"));
@@ -116,7 +117,11 @@ impl Printer<'_> {
                 (false, true) => "question",
             };
             let formals = joined(head.formals.iter().enumerate(), "", |(slot, &affix)| {
-                format!("{} + {}", if slot == head.fixed { " + @" } else { "" }, formal(slot, affix))
+                format!(
+                    "{} + {}",
+                    if slot == head.fixed { " + @" } else { "" },
+                    formal(slot, affix)
+                )
             });
             self.write(&format!("'{kind}' r{index}{formals}{locals}:"));
         }

@@ -97,7 +97,10 @@ impl<'a> Trial<'a> {
             } else {
                 return None;
             };
-            Some((Mode { options, ..mode.clone() }, format!("{complaint}\n--- but the run gave\n{ran}")))
+            Some((
+                Mode { options, ..mode.clone() },
+                format!("{complaint}\n--- but the run gave\n{ran}"),
+            ))
         })
     }
 }

@@ -16,7 +16,8 @@ impl Generator {
     /// One of the later rules, which cannot lead back without a test of the depth.
     pub(super) fn callee(&mut self, suits: impl Fn(&Head) -> bool) -> Option<usize> {
         let later = self.scope.rule + 1..self.heads.len();
-        let rules: Vec<_> = later.filter(|&at| self.may_call(at) && suits(&self.heads[at])).collect();
+        let rules: Vec<_> =
+            later.filter(|&at| self.may_call(at) && suits(&self.heads[at])).collect();
         self.random.choice(rules)
     }
 
@@ -59,7 +60,8 @@ impl Generator {
         let head = self.heads[rule].clone();
         let block = head.block();
         let passes_blocks = !block.is_empty() && block == self.head().block() && self.chance(70);
-        let blocks = if passes_blocks { self.pick(&[0, 0, 1, 2]) } else { self.pick(&[1, 2, 3, 4, 11]) };
+        let blocks =
+            if passes_blocks { self.pick(&[0, 0, 1, 2]) } else { self.pick(&[1, 2, 3, 4, 11]) };
         let formals = head.repeated().take(head.fixed + blocks * block.len());
         let mut actuals: Vec<_> = formals.map(|affix| self.actual(affix)).collect();
         if self.is_recursive(rule) {
@@ -77,7 +79,8 @@ impl Generator {
         if !self.is_recursive(self.scope.rule) || self.chance(25) {
             return None;
         }
-        let again = if self.chance(25) { self.member(false, Action::Jump(None)) } else { self.tail_call() };
+        let again =
+            if self.chance(25) { self.member(false, Action::Jump(None)) } else { self.tail_call() };
         let deeper = self.primitive(DECREMENT, [DEPTH]);
         Some(self.if_depth_is_left([deeper, again]))
     }

@@ -137,7 +137,9 @@ impl Generator {
                 let step = either(Primitive::Next, Primitive::Previous);
                 self.primitive(step, [Operand::List(list), counter])
             }
-            ref stride => self.primitive(either(ADD, SUBTRACT), [counter.clone(), stride.clone(), counter]),
+            ref stride => {
+                self.primitive(either(ADD, SUBTRACT), [counter.clone(), stride.clone(), counter])
+            }
         }
     }
 

@@ -236,7 +236,8 @@ impl Generator {
     fn final_report(&mut self) -> Vec<Member> {
         let locals = self.scope.readable.clone().into_iter().map(Operand::Slot);
         let words = locals.chain((0..self.globals).map(Operand::Global));
-        let mut report: Vec<_> = words.map(|word| self.primitive(Primitive::Show, [word])).collect();
+        let mut report: Vec<_> =
+            words.map(|word| self.primitive(Primitive::Show, [word])).collect();
         for list in (0..self.lists.len()).map(ListRef::Global) {
             let [from, to] = [Limit::Lower, Limit::Upper].map(|limit| Operand::Limit(limit, list));
             report.extend(self.count(from, to, |generator| {

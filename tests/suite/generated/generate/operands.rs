@@ -41,7 +41,8 @@ impl Generator {
     pub(super) fn lists_in_reach(&self, stacks_only: bool) -> Vec<ListRef> {
         let globals = (0..self.lists.len()).map(ListRef::Global);
         let formals = self.head().formals.iter().enumerate();
-        let formals = formals.filter(|(_, affix)| matches!(affix, Affix::Table(_) | Affix::Stack(_)));
+        let formals =
+            formals.filter(|(_, affix)| matches!(affix, Affix::Table(_) | Affix::Stack(_)));
         let all = globals.chain(formals.flat_map(|(slot, _)| [ListRef::Formal(slot); 2]));
         all.filter(|&list| !stacks_only || self.is_stack(list)).collect()
     }
@@ -101,7 +102,8 @@ impl Generator {
         let index = match self.random.u32(..16) {
             0..5 => Some(Operand::Limit(Limit::Lower, list)),
             5 => Some(Operand::Limit(Limit::Upper, list)),
-            6 => Some(self.source()).filter(|index| !matches!(index, Operand::Number(_) | Operand::Limit(..))),
+            6 => Some(self.source())
+                .filter(|index| !matches!(index, Operand::Number(_) | Operand::Limit(..))),
             _ => None,
         };
         self.element_at(list, index)

@@ -46,7 +46,8 @@ impl Generator {
     }
 
     fn with_any_actuals(&mut self, primitive: Primitive) -> Member {
-        let mut actuals: Vec<_> = primitive.head().1.iter().map(|&affix| self.actual(affix)).collect();
+        let mut actuals: Vec<_> =
+            primitive.head().1.iter().map(|&affix| self.actual(affix)).collect();
         if matches!(primitive, Primitive::StringElem | Primitive::StringLength) {
             actuals[0] = Operand::Text(self.random.usize(..TEXTS.len()));
         }
@@ -86,7 +87,8 @@ impl Generator {
             }
             46..54 if may_shift => self.primitive(Primitive::Shift, []),
             54..72 => {
-                let (relation, actuals) = (self.pick(&COMPARISONS), [self.simple(), self.number().into()]);
+                let (relation, actuals) =
+                    (self.pick(&COMPARISONS), [self.simple(), self.number().into()]);
                 self.primitive(relation, actuals)
             }
             _ => self.one_of(&COMPARISONS),
@@ -109,7 +111,8 @@ impl Generator {
     }
 
     fn choice(&mut self) -> Member {
-        let mut alternatives: Vec<_> = (0..self.pick(&[1, 1, 2])).map(|_| self.guarded(0..3)).collect();
+        let mut alternatives: Vec<_> =
+            (0..self.pick(&[1, 1, 2])).map(|_| self.guarded(0..3)).collect();
         alternatives.push(self.nested(|generator| generator.statements(0..3)));
         self.compound(None, alternatives)
     }
@@ -187,7 +190,8 @@ impl Generator {
         };
         self.scope.pointers.push((slot, list));
         self.scope.readable.push(slot);
-        let mut members: Vec<_> = steps.into_iter().map(|step| self.primitive(step.0, step.1)).collect();
+        let mut members: Vec<_> =
+            steps.into_iter().map(|step| self.primitive(step.0, step.1)).collect();
         members.push(self.access(slot, list));
         members
     }
