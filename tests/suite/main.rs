@@ -6,6 +6,7 @@ mod command_line;
 mod docs;
 mod externals;
 mod front;
+mod generated;
 mod guests;
 mod harness;
 mod library;
