@@ -8,9 +8,10 @@ mod run;
 mod test;
 mod words;
 
+use std::backtrace::{Backtrace, BacktraceStatus};
 use std::ffi::OsString;
 use std::io::ErrorKind;
-use std::panic::{self, PanicHookInfo};
+use std::panic;
 use std::path::{Path, PathBuf};
 
 use aleph_rt::foreign::Library;
@@ -25,7 +26,14 @@ use options::{COMMANDS, Command, Shared};
 
 /// Obeys the command line of the process, and gives its exit status.
 pub fn main() -> u8 {
-    panic::set_hook(Box::new(|panic| console::tell(&apology(panic))));
+    panic::set_hook(Box::new(|panic| {
+        let place = panic.location().map_or("an unknown place".into(), ToString::to_string);
+        console::tell(&apology(panic.payload_as_str().unwrap_or("no message"), &place));
+        let backtrace = Backtrace::capture();
+        if backtrace.status() == BacktraceStatus::Captured {
+            console::tell(&backtrace.to_string());
+        }
+    }));
     aleph_rt::process::survive_file_size_limit();
     let words: Vec<OsString> = std::env::args_os().skip(1).collect();
     let obeyed = || engine::on_compiler_stack(|| obey(&words).unwrap_or_else(Refusal::show));
@@ -47,17 +55,13 @@ fn obey(words: &[OsString]) -> Ended {
     }
 }
 
-fn apology(panic: &PanicHookInfo) -> String {
-    let what = text::lines(panic.payload_as_str().unwrap_or("no message"));
-    let place = panic.location().map_or(String::new(), |place| format!(" at {place}"));
-    let backtrace = std::backtrace::Backtrace::capture();
-    let is_wanted = backtrace.status() == std::backtrace::BacktraceStatus::Captured;
+fn apology(what: &str, place: &str) -> String {
     format!(
-        "internal error in aleph {}{place}: {what}\n\
+        "internal error in aleph {} at {place}: {}\n\
          This is a fault in aleph, not in your program. Please report it, with this message, the\n\
-         command line and the program. `--no-optimize` may get round it.\n{}",
+         command line and the program. `--no-optimize` may get round it.\n",
         env!("CARGO_PKG_VERSION"),
-        if is_wanted { backtrace.to_string() } else { String::new() }
+        text::lines(what)
     )
 }
 
@@ -133,4 +137,18 @@ fn read_script(path: &Path) -> Result<Script, Refusal> {
             _ => refusal,
         }
     })
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_panic_puts_the_blame_on_aleph() {
+        let said =
+            super::apology("no\x1b way", "src/a.rs:1:2").replace(env!("CARGO_PKG_VERSION"), "V");
+        insta::assert_snapshot!(said, @"
+        internal error in aleph V at src/a.rs:1:2: no␛ way
+        This is a fault in aleph, not in your program. Please report it, with this message, the
+        command line and the program. `--no-optimize` may get round it.
+        ");
+    }
 }

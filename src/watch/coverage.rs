@@ -49,7 +49,9 @@ impl Coverage {
         sources: &Sources,
     ) -> Self {
         let mut by_name = BTreeMap::<&str, Vec<_>>::new();
-        for (&Counter { point, rule, span }, &hits) in counters.iter().zip(hits) {
+        for (&Counter { point, rule, span }, hits) in
+            counters.iter().zip(with_macros(counters, hits))
+        {
             let Some(place) = sources.place(span) else { continue };
             let tag =
                 if point == Point::Rule { text::name(&program[rule].name) } else { String::new() };
@@ -119,6 +121,22 @@ impl Coverage {
         });
         (lcov, format!("coverage: {}", shares.collect::<Vec<_>>().join(", ")))
     }
+}
+
+/// A macro is never called, so it gets the hits that the copies of its first member have.
+fn with_macros(counters: &[Counter], hits: &[u64]) -> Vec<u64> {
+    let mut totals = BTreeMap::<_, u64>::new();
+    for (counter, hits) in counters.iter().zip(hits) {
+        *totals.entry((counter.span.start, counter.point)).or_default() += hits;
+    }
+    let adjusted = counters.iter().zip(hits).map(|(counter, &hits)| {
+        if counter.point != Point::Rule || hits > 0 {
+            return hits;
+        }
+        let next = totals.range((counter.span.end, Point::Rule)..).next();
+        next.filter(|((_, point), _)| *point != Point::Rule).map_or(0, |(_, &hits)| hits)
+    });
+    adjusted.collect()
 }
 
 /// A line ran as often as the most frequent thing that starts on it.

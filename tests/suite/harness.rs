@@ -232,6 +232,22 @@ fn coverage_adds_up_over_cases() {
 }
 
 #[test]
+fn a_macro_is_covered_by_its_copies() {
+    let text = "$ test: clean\n'pragmat' macro = twice.\n'function' twice + >x>:\n add + x + x + x.
+'root' - x: 1 -> x, twice + x, twice + x, x = 4.";
+    let folder = Folder::with(&[("main.ale", text)]);
+    folder.aleph(&["test", "--coverage", "lcov.info", "."]).quiet_output();
+    assert!(folder.read("lcov.info").contains("\nFNDA:2,twice\n"));
+}
+
+#[test]
+fn files_that_cannot_be_used_are_named() {
+    let folder = Folder::with(&[("folder.ale", HELLO), ("folder.out/file", "")]);
+    let lines = ["ln -s nowhere link.ale; aleph test .", "TMPDIR=/nowhere aleph test ."];
+    assert_snapshot!(lines.map(|line| folder.shell(line).to_string()).join("\n"));
+}
+
+#[test]
 fn progress_shows_only_on_a_terminal() {
     let folder = mixed();
     let (status, shown) = Terminal::run(&folder, "aleph test .").finish();

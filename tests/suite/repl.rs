@@ -98,6 +98,41 @@ fn the_root_of_a_module_runs_once() {
 }
 
 #[test]
+fn loading_a_module_requires_it() {
+    let folder = Folder::with(&[("lib/counter.ale", COUNTER)]);
+    let ran = folder.aleph_reading(&["repl", "lib/counter.ale"], "tick, printf + \"%d\" + ticks.");
+    assert_eq!(ran.quiet_output(), "started\n101");
+}
+
+#[test]
+fn a_list_grows_in_place_or_not_at_all() {
+    let long = ["0 * 1000"; 17].join(", ");
+    let entries = format!(
+        "'constant' n = 1. 'stack' [= n =] s[] = (1). 'table' t[] = (1).
+'constant' n = 2.
+(* 2 -> s *) s.
+'table' t = ({long}).
+'stack' [= 2000000000 =] big[].
+'stack' [= 2000000000 =] bigger[].
+:show s"
+    );
+    assert_snapshot!(conversation(&Folder::with(&[]), "", &entries));
+}
+
+#[test]
+fn only_declared_rules_are_traced_and_counted() {
+    let entries = "'pragmat' trace = on, count = on.\n'action' wave: printf + \"hi%n\".\nwave.";
+    assert_snapshot!(conversation(&Folder::with(&[]), "", entries));
+}
+
+#[test]
+fn an_endless_line_or_entry_ends_the_session() {
+    let folder = Folder::with(&[]);
+    let lines = ["aleph repl < /dev/zero", "yes \"$(printf 'a, %5000s')\" | aleph repl"];
+    assert_snapshot!(lines.map(|line| folder.shell(line).to_string()).join("\n"));
+}
+
+#[test]
 fn commands_show_items_and_explain_mistakes() {
     assert_snapshot!(conversation(
         &Folder::with(&[]),
@@ -200,6 +235,7 @@ fn a_terminal_has_editing_completion_and_history() {
     let folder = Folder::with(&[]);
     let mut terminal = Terminal::run(&folder, "aleph");
     assert!(terminal.expect("\n").ends_with("End an entry with a point; :help tells more.\r\n"));
+    enter(&mut terminal, "help\r", "Commands start with a colon");
     enter(&mut terminal, "'fun\t long name + r>:\r", "  ...> ");
     terminal.press("6 -> r.\r");
     enter(&mut terminal, " x: long n\t + x.\x01-\r", "x = 6\r\n");
@@ -231,6 +267,15 @@ fn ctrl_c_returns_to_the_prompt() {
     enter(&mut terminal, "9 -> v,\r", "  ...> ");
     terminal.press("\x03");
     enter(&mut terminal, ":show v\r", "v = 2\r\n");
+}
+
+#[test]
+fn a_dumb_terminal_will_do() {
+    let folder = Folder::with(&[]);
+    let mut terminal = Terminal::run(&folder, "TERM=dumb aleph");
+    enter(&mut terminal, "\x03", "^C");
+    terminal.press("- n: 0 -> n, (more: n < 9000000, incr + n, :more; +).\r");
+    terminal.expect("n = 9000000\r\n");
 }
 
 #[test]

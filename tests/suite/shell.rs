@@ -130,8 +130,13 @@ fn running_out_of_address_space_is_status_69() {
         ("dive.ale", "'action' dive: dive, printf + \"\". 'root' dive."),
         ("huge.ale", &format!("'root' {}+.", "a, ".repeat(10_000_000))),
     ]);
-    for script in ["grow.ale", "dive.ale", "huge.ale"] {
+    let said = [
+        ("grow.ale", "`s` is full"),
+        ("dive.ale", "nested too deeply"),
+        ("huge.ale", "error: out of memory\n"),
+    ];
+    for (script, cause) in said {
         let ran = folder.shell(&format!("ulimit -v 262144; aleph {script}"));
-        assert!(ran.status == 69 && ran.stderr.contains("error: "), "{script}: {ran}");
+        assert!(ran.status == 69 && ran.stderr.contains(cause), "{script}: {ran}");
     }
 }

@@ -79,6 +79,8 @@ fn converse(session: &mut Session, source: &mut Source) -> Ended {
     }
     let mut entries = 0;
     while let Some(bytes) = read_entry(session, source)? {
+        // On a terminal too simple for the editor, Ctrl-C at the prompt is a signal.
+        session.forget_interrupt();
         let decoded = source::decode(bytes);
         source.remember(&decoded.text);
         let mut outcome = if decoded.text.trim_start().starts_with(':') {
@@ -126,6 +128,13 @@ fn read_entry(session: &Session, source: &mut Source) -> Result<Option<Vec<u8>>,
         let is_first = entry.is_empty();
         if is_first && line.trim_ascii_start().starts_with(b":") {
             return Ok(Some(line));
+        }
+        if is_first
+            && source.is_terminal()
+            && matches!(line.trim_ascii(), b"help" | b"exit" | b"quit")
+        {
+            console::tell("Commands start with a colon: :help tells more, and :quit leaves.\n");
+            continue;
         }
         if !is_first {
             entry.push(b'\n');

@@ -7,11 +7,11 @@ use aleph_rt::{Carry, Machine, Space, Word};
 use rustc_hash::FxHashMap;
 
 use crate::alice::link::{self, Addresses, Entries, Linked, Options};
-use crate::alice::{ListKind, Name, Program, Size};
+use crate::alice::{List, ListKind, Name, Program, Size};
 use crate::report::text;
 use crate::source::Diagnostic;
 
-/// Addresses left free above a list that has only those of its fillings, as more may be entered.
+/// Addresses left free above a list of absolute size, which a later entry may raise.
 const SLACK: Word = 1 << 14;
 
 /// What makes an item the same one in the next translation.
@@ -87,9 +87,7 @@ impl<'a> Move<'a> {
             self.carry.lists.iter().map(|old| old.map(|old| self.old.plots[old])).collect();
         // A first link, free to put new and grown lists anywhere, shows how large they are.
         let trial: Vec<_> = (old.iter().zip(&program.lists))
-            .map(|(plot, list)| {
-                plot.filter(|_| list.size != Size::Filled).map(|p| (p.start, p.last))
-            })
+            .map(|(plot, list)| plot.filter(|_| is_relative(list)).map(|p| (p.start, p.last)))
             .collect();
         let sized = match link(&trial) {
             (Some(sized), _) => sized,
@@ -137,6 +135,10 @@ impl<'a> Move<'a> {
         }
         Ok(())
     }
+}
+
+fn is_relative(list: &List) -> bool {
+    matches!(list.size, Size::Relative(..))
 }
 
 /// The indices of the new items, and for each the old one that it continues.
@@ -189,9 +191,8 @@ fn allot(
                 ));
             }
             None => {
-                let wanted = size.saturating_add(
-                    image.calibre + if list.size == Size::Filled { SLACK } else { 0 },
-                );
+                let wanted =
+                    size.saturating_add(image.calibre + if is_relative(list) { 0 } else { SLACK });
                 let free_from = |at: usize| {
                     at.checked_sub(1).map_or(LOWEST_ADDRESS, |at| taken[at].1.saturating_add(1))
                 };

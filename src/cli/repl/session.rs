@@ -15,13 +15,16 @@ use super::places::{Move, Origin, Places};
 use super::show;
 use super::transcript::{Body, Entry, Joined, Text, Transcript};
 use crate::alice::link::Linked;
-use crate::alice::{Name, Next, Program, RuleId};
+use crate::alice::{Counted, Name, Next, Program, RuleId};
 use crate::cli::console::{self, Refusal};
 use crate::cli::options::Shared;
 use crate::cli::run::{cannot_start, show_timings};
 use crate::engine::{Compilation, Executable, Recipe, Stage, status};
 use crate::report::text;
 use crate::source::{Dialect, Sources, Span};
+
+/// The serial number of the root that stands in when an entry has no body.
+const IDLE: u64 = 0;
 
 /// Why an entry did not go through. It has been explained.
 pub enum Halt {
@@ -91,6 +94,10 @@ impl Session {
         })
     }
 
+    pub fn forget_interrupt(&self) {
+        self.interrupt.store(false, Ordering::Relaxed);
+    }
+
     pub fn dialect(&self) -> Dialect {
         self.program.dialect
     }
@@ -102,9 +109,15 @@ impl Session {
     }
 
     /// Adds the declarations of a file, whose modules may lie in `folder`. Its root is left out.
+    /// A module is required instead.
     pub fn load(&mut self, text: Text, folder: Option<PathBuf>) -> Result<(), Halt> {
         self.texts += 1;
+        let name = text.name.clone();
         let entry = Entry::parse(text, self.texts, self.dialect(), false);
+        if entry.is_module {
+            let text = format!("'pragmat' require = \"{}\".", name.replace('"', "\"\""));
+            return self.enter(Text { name: format!("<:load {name}>"), text, lossy: false });
+        }
         let search = self.recipe.settings.search.clone();
         if let Some(folder) = folder.filter(|folder| !search.contains(folder)) {
             self.recipe.settings.search.insert(0, folder);
@@ -121,7 +134,7 @@ impl Session {
         if bodies.is_empty() {
             // A program needs a root that does something, and new modules have roots that must run.
             let idle = Text { name: "<repl>".into(), text: "0 = 0.".into(), lossy: false };
-            bodies = Entry::parse(idle, 0, self.dialect(), true).bodies;
+            bodies = Entry::parse(idle, IDLE, self.dialect(), true).bodies;
         }
         transcript.add(declarations);
         // Nothing runs unless all of the entry is accepted; `prepare` sees to the first body.
@@ -234,7 +247,11 @@ impl Session {
                     }
                     modules.insert(file);
                 }
-                _ => root = id,
+                origin => {
+                    (rule.traced, rule.counted) = (false, Counted::Nothing);
+                    rule.hidden = origin == Origin::Piece(IDLE);
+                    root = id;
+                }
             }
         }
         (root, modules)
@@ -244,11 +261,15 @@ impl Session {
         let Ready { executable, sources, root, mut stages } = ready;
         let started = Instant::now();
         self.machine.set_deadline(self.options.timeout.map(|limit| started + limit));
-        let finish = executable.run(&mut self.machine, &sources, self.stack_bytes, Machine::flush);
+        let mut finish =
+            executable.run(&mut self.machine, &sources, self.stack_bytes, Machine::flush);
         stages.push(("run", started.elapsed()));
         self.machine.set_deadline(None);
-        self.interrupt.store(false, Ordering::Relaxed);
+        self.forget_interrupt();
 
+        if body.piece.serial == IDLE {
+            finish.reports.clear();
+        }
         let stop = finish.stops.first().map(|stopped| &stopped.stop);
         let result = match (&finish.watcher.kept, stop) {
             (Some(values), None) => {
@@ -260,6 +281,10 @@ impl Session {
         let has_message = finish.diagnostics().next().is_some() || !finish.reports.is_empty();
         if !result.is_empty() || (has_message && super::is_on_terminal()) {
             self.print(&result)?;
+        }
+        if stop == Some(&Stop::Interrupted) && super::is_on_terminal() {
+            // The terminal has echoed `^C`.
+            console::tell("\n");
         }
         console::show(finish.diagnostics(), &sources);
         console::tell(&finish.reports);
@@ -284,7 +309,7 @@ impl Session {
 
     /// Completes the files, and gives the exit status.
     pub fn close(mut self, status: u8) -> u8 {
-        self.interrupt.store(false, Ordering::Relaxed);
+        self.forget_interrupt();
         let trouble =
             self.machine.finish().map_err(|stop| cannot_start(&stop, &self.linked.image).show());
         if status == 0 { trouble.err().unwrap_or(0) } else { status }

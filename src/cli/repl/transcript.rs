@@ -60,6 +60,7 @@ pub struct Entry {
     pub bodies: Vec<Body>,
     /// Its last statement has its point.
     pub is_complete: bool,
+    pub is_module: bool,
 }
 
 impl Entry {
@@ -67,8 +68,12 @@ impl Entry {
     pub fn parse(text: Text, serial: u64, dialect: Dialect, typed: bool) -> Self {
         let text = Rc::new(text);
         let piece = |statements| Piece { serial, text: text.clone(), statements };
-        let mut entry =
-            Self { declarations: piece(Vec::new()), bodies: Vec::new(), is_complete: true };
+        let mut entry = Self {
+            declarations: piece(Vec::new()),
+            bodies: Vec::new(),
+            is_complete: true,
+            is_module: false,
+        };
         let Some(file) = Sources::default().add(String::new(), text.text.clone()) else {
             return entry;
         };
@@ -78,6 +83,10 @@ impl Entry {
             let bytes = bytes(&file, statement.span);
             if !bytes.is_empty() {
                 entry.is_complete = file.slice(statement.span).ends_with('.');
+            }
+            if let Content::Pragmats(pragmats) = &statement.content {
+                entry.is_module |=
+                    pragmats.iter().any(|each| symbols.key(each.key.symbol) == "module");
             }
             let declarations = match &statement.content {
                 Content::Declarations(declarations) => &declarations[..],
