@@ -15,6 +15,8 @@ pub struct Survey {
     pub unqueued: bool,
     /// For each rule, a measure of its code.
     pub sizes: Vec<u32>,
+    /// For each rule, the number of places that call it.
+    pub calls: Vec<u32>,
     /// The most affixes that any rule has.
     pub widest_head: usize,
     /// Rules that call each other have the same number here.
@@ -61,8 +63,11 @@ impl Survey {
                 }
             }
         }
+        let mut calls = vec![0; callees.len()];
+        callees.iter().flatten().for_each(|&callee| calls[callee as usize] += 1);
         let (component, height) = components(&callees);
         Self {
+            calls,
             resized,
             unqueued,
             sizes: program.rules.iter().map(size).collect(),

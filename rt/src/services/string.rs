@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 
 use super::{deliver, first};
+use crate::memory::Memory;
 use crate::strings::{Text, utf8, width_for};
 use crate::system::reservation::{as_bytes, as_bytes_mut};
 use crate::{Fault, Machine, Outcome, Stop, Word};
@@ -121,7 +122,9 @@ pub(super) fn pack_codes(
     encode: impl Fn(&mut Vec<u8>, Word) -> Result<bool, Box<Stop>>,
 ) -> Outcome {
     let Machine { memory, scratch, scans, .. } = machine;
-    let pointer = if memory.words[codes.clone()].iter().all(|code| (1..0x80).contains(code)) {
+    let pointer = if let Some(pointer) = pack_short(memory, codes.clone(), target) {
+        pointer
+    } else if memory.words[codes.clone()].iter().all(|code| (1..0x80).contains(code)) {
         let (length, width) = (codes.len(), width_for(codes.len()));
         let added = memory.grow(target, width)?;
         // The new words lie above the codes if the lists are one, and else on either side.
@@ -142,6 +145,33 @@ pub(super) fn pack_codes(
     };
     scans.forget(pointer);
     Ok(true)
+}
+
+/// Packs up to 15 ASCII codes with no branch that depends on their number, which for the words of
+/// a text would be mispredicted. It reads past the codes, and writes past the string.
+#[inline]
+fn pack_short(memory: &mut Memory, codes: std::ops::Range<usize>, target: usize) -> Option<Word> {
+    const BYTES: usize = 16;
+    let (length, record) = (codes.len(), memory.records[target]);
+    if length >= BYTES || ((record.capacity - record.length) as usize) < width_for(BYTES) {
+        return None;
+    }
+    let window: &[Word; BYTES] = memory.words.get(codes.start..)?.first_chunk()?;
+    let (mut bytes, mut strange) = ([0; BYTES], 0);
+    for (at, (byte, &code)) in (0..).zip(bytes.iter_mut().zip(window)) {
+        let mask = -Word::from(at < length as Word);
+        strange |= (code | code.wrapping_sub(1)) & mask;
+        *byte = (code & mask) as u8;
+    }
+    if strange & !0x7f != 0 {
+        return None;
+    }
+    let (start, width) = (record.used().end, width_for(length));
+    let words = &mut memory.words[start..start + width_for(BYTES)];
+    as_bytes_mut(words)[..BYTES].copy_from_slice(&bytes);
+    (words[width - 2], words[width - 1]) = (length as Word, width as Word);
+    memory.records[target].length += width as Word;
+    Some((start + width - 1) as Word)
 }
 
 pub fn unpack_string(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {

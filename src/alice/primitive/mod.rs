@@ -137,6 +137,7 @@ pub enum Operation {
 pub enum Shortcut {
     Unstack,
     UnstackTo,
+    UnstackString,
     Scratch,
     GetChar,
     AheadChar,

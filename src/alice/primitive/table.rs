@@ -6,7 +6,8 @@ use aleph_rt::services::{file, list, print, process, real, string};
 use super::Code::{self, Backtrack, Inline, Runtime, Shortcut, WaitFor};
 use super::Scope::{Both, Internal, Modular, Original, OriginalWrapping};
 use super::Shortcut::{
-    AheadChar, Exact, GetChar, PutChar, Scratch, StringElem, StringLength, Unstack, UnstackTo,
+    AheadChar, Exact, GetChar, PutChar, Scratch, StringElem, StringLength, Unstack, UnstackString,
+    UnstackTo,
 };
 use super::{Operation as Op, Primitive, Scope, StandardConstant};
 use crate::alice::RuleKind::{Action, Exit, Function, Predicate, Question};
@@ -88,7 +89,7 @@ pub static PRIMITIVES: &[Primitive] = primitives! {
     Both Function "string length" "+t[]+>p+n>" => Shortcut(StringLength, string::string_length);
     Both Question "string elem" "+t[]+>p+>n+char>" => Shortcut(StringElem, string::string_elem);
     Both Function "previous string" "+t[]+>p>" => Runtime(string::previous_string);
-    Both Action "unstack string" "+[]st[]" => Runtime(string::unstack_string);
+    Both Action "unstack string" "+[]st[]" => Shortcut(UnstackString, string::unstack_string);
     Both Action "unpack string" "+from[]+>p+[]to[]" => Runtime(string::unpack_string);
     Modular Action "pack string" "+from[]+>n+[]to[]" => Runtime(string::pack_string);
     Modular Action "copy string" "+from[]+>p+[]to[]" => Runtime(string::copy_string);

@@ -11,11 +11,9 @@ use crate::optimise::flat::{BlockId, Exit, Instr, SiteId, Val, Var};
 
 /// A body of this size is no longer than a call of it.
 const TINY: u32 = 14;
-const LARGEST: u32 = 250;
-/// The most that one function takes in; Cranelift's time grows with it.
-const BUDGET: u32 = 700;
-/// Tiny rules are still inlined until this much has been taken in.
-const TINY_BUDGET: u32 = 5000;
+const SMALL: u32 = 250;
+/// A rule up to this size is inlined if it is called in one place, and that is among the hottest.
+const LARGE: u32 = 2500;
 /// A body of size `n` is inlined where it runs at least `n / RARITY` as often as the hottest code.
 const RARITY: f32 = 5000.0;
 /// A rule that takes more steps than this for each call gains nothing from being inlined.
@@ -24,6 +22,22 @@ const LONG_RUN: f32 = 250.0;
 const RECURSIVE_BUDGET: u32 = 50;
 /// The opening of a rule is inlined if it settles this share of the calls.
 const SETTLES: f32 = 0.25;
+
+/// How much more of each size a function can take in; Cranelift's time grows with it.
+pub struct Budget {
+    tiny: u32,
+    small: u32,
+    large: u32,
+    openings: u32,
+}
+
+impl Budget {
+    pub const FULL: Self = Self { tiny: 3000, small: 700, large: LARGE, openings: 500 };
+}
+
+fn spend(budget: &mut u32, size: u32) -> bool {
+    budget.checked_sub(size).map(|left| *budget = left).is_some()
+}
 
 /// A call whose actuals have been read and whose results are awaited.
 pub struct OpenCall {
@@ -71,11 +85,11 @@ impl Builder<'_> {
             let site = self.function.sites[call.site as usize];
             (self.current, self.weight) = (call.gap, call.weight);
             (self.scope, self.span) = (site.scope, site.span);
-            if let Some(size) = self.inlined_size(&call) {
-                self.inlined += size;
+            if self.optimising && self.takes_whole(&call) {
                 self.inline(&call, &[], None);
-            } else if let Some(opening) = self.inlined_opening(&call) {
-                self.inlined += opening.size;
+            } else if self.optimising
+                && let Some(opening) = self.takes_opening(&call)
+            {
                 self.weight = call.weight * (1.0 - opening.settles);
                 let unsettled = self.new_block();
                 self.weight = call.weight;
@@ -94,32 +108,28 @@ impl Builder<'_> {
         call.weight * RARITY >= self.peak * size as f32
     }
 
-    fn inlined_opening(&mut self, call: &OpenCall) -> Option<Opening> {
+    fn takes_opening(&mut self, call: &OpenCall) -> Option<Opening> {
         let rule = &self.program[call.rule];
-        let is_affordable = call.size as usize + rule.local_tags.len() <= 10 * LARGEST as usize
-            && self.inlined < 2 * BUDGET;
-        if !self.optimising || !is_affordable || !self.is_often(call, 4 * TINY) {
+        if call.size as usize + rule.local_tags.len() > LARGE as usize
+            || !self.is_often(call, 4 * TINY)
+        {
             return None;
         }
         let opening = Opening::of(rule, &self.optimiser.profile(call.rule))?;
-        (opening.size <= 2 * TINY && opening.settles >= SETTLES).then_some(opening)
+        let is_worthwhile = opening.size <= 2 * TINY && opening.settles >= SETTLES;
+        (is_worthwhile && spend(&mut self.budget.openings, opening.size + 1)).then_some(opening)
     }
 
-    /// None if the call is not worth inlining.
-    fn inlined_size(&mut self, call: &OpenCall) -> Option<u32> {
+    fn takes_whole(&mut self, call: &OpenCall) -> bool {
         let rule = &self.program[call.rule];
         let signature = rule.head.signature();
         let written = call.values.len() - signature.fixed().len();
         let copies = written.checked_div(signature.block().len()).unwrap_or(1);
-        let size = (call.size as usize * copies + rule.local_tags.len() / 4).try_into().ok()?;
-        let budget = if size <= TINY { TINY_BUDGET } else { BUDGET };
-        if !self.optimising
-            || call.passed.is_some()
-            || size > LARGEST
-            || self.inlined + size > budget
-        {
-            return None;
+        let size = call.size as usize * copies + rule.local_tags.len() / 4;
+        if call.passed.is_some() || size > LARGE as usize {
+            return false;
         }
+        let size = size as u32;
         let mut copies_above = 0;
         let mut site = Some(call.site);
         while let Some(inner) = site {
@@ -127,12 +137,25 @@ impl Builder<'_> {
             copies_above += u32::from(scope.rule == call.rule);
             site = scope.caller;
         }
-        let often = self.is_often(call, size);
-        let worthwhile = match copies_above {
-            0 => size <= TINY || often && !self.runs_long(call.rule),
-            _ => often && copies_above <= 2 && copies_above * size <= RECURSIVE_BUDGET,
+        let is_worthwhile = match copies_above {
+            0 if size <= TINY => true,
+            0 if size <= SMALL => self.is_often(call, size) && !self.runs_long(call.rule),
+            0 => {
+                let is_sole = self.optimiser.survey.calls[call.rule.index()] == 1;
+                is_sole && 4.0 * call.weight >= self.peak && !self.runs_long(call.rule)
+            }
+            _ => {
+                self.is_often(call, size)
+                    && copies_above <= 2
+                    && copies_above * size <= RECURSIVE_BUDGET
+            }
         };
-        worthwhile.then_some(size)
+        let budget = match size {
+            ..=TINY => &mut self.budget.tiny,
+            _ if size <= SMALL => &mut self.budget.small,
+            _ => &mut self.budget.large,
+        };
+        is_worthwhile && spend(budget, size)
     }
 
     fn runs_long(&mut self, rule: RuleId) -> bool {

@@ -24,7 +24,7 @@ use crate::alice::Program;
 use crate::alice::link::Linked;
 use crate::source::Span;
 pub use convention::REGISTER_WORDS;
-use inlining::OpenCall;
+use inlining::{Budget, OpenCall};
 
 pub fn build(optimiser: &mut Optimiser, variant: VariantId, tier: Tier) -> Function {
     let (program, linked) = (optimiser.program.clone(), optimiser.linked.clone());
@@ -41,7 +41,7 @@ pub fn build(optimiser: &mut Optimiser, variant: VariantId, tier: Tier) -> Funct
         scope: 0,
         span: Span::NONE,
         open_calls: BinaryHeap::new(),
-        inlined: 0,
+        budget: Budget::FULL,
         peak: 1.0,
     };
     builder.new_block();
@@ -70,8 +70,7 @@ struct Builder<'a> {
     span: Span,
     /// Calls that are yet to be inlined or made, the most rewarding first.
     open_calls: BinaryHeap<OpenCall>,
-    /// The size of all that has been inlined.
-    inlined: u32,
+    budget: Budget,
     /// The greatest weight so far.
     peak: f32,
 }

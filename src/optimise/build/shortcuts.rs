@@ -5,11 +5,18 @@ use aleph_rt::{Dialect, Service};
 use super::Builder;
 use super::body::Body;
 use super::calls::Actuals;
+use crate::alice::Limit;
 use crate::alice::primitive::{Operation, Shortcut};
 use crate::optimise::flat::{
     Address, Affixes, Ask, BlockId, Cell, Exit, Failure, Field, Instr, Memory, Op, Relation,
     Request, Test, Val, Var,
 };
+
+struct Text {
+    bytes: Address,
+    length: Val,
+    width: Val,
+}
 
 impl<'a> Builder<'a> {
     /// Returns a value for each stored affix.
@@ -44,14 +51,20 @@ impl<'a> Builder<'a> {
                 insist(self, Test::new(kept, Relation::Below, bound));
                 kept
             }
-            Shortcut::StringLength => return vec![self.string(subject, values[1], insist).1],
+            Shortcut::UnstackString => {
+                let top = self.limit(subject, Limit::Upper);
+                let width = self.string(subject, top, insist).width;
+                let length = self.field(subject, Field::Length);
+                self.compute(length, Op::Subtract, width)
+            }
+            Shortcut::StringLength => return vec![self.string(subject, values[1], insist).length],
             Shortcut::StringElem => {
                 // Without the position, these checks can be moved out of a scan.
                 let at_start = [subject, values[1], 0.into(), 0.into()];
                 let insist = |builder: &mut Self, test| {
                     builder.check(test, Failure::Service(service), &at_start)
                 };
-                let (address, length) = self.string(subject, values[1], insist);
+                let Text { bytes: address, length, .. } = self.string(subject, values[1], insist);
                 let after = self.define(|to| Instr::LoadByte { to, address, byte: length });
                 let mask = self.select(Test::new(after, Relation::Equal, 0), 0xff, 0);
                 self.succeed_if(body, Test::new(values[2], Relation::Below, length));
@@ -95,13 +108,8 @@ impl<'a> Builder<'a> {
         Vec::new()
     }
 
-    /// Insists on a string at the pointer, and gives the address of its bytes and its length.
-    fn string(
-        &mut self,
-        list: Val,
-        pointer: Val,
-        insist: impl Fn(&mut Self, Test),
-    ) -> (Address, Val) {
+    /// Insists on a string at the pointer.
+    fn string(&mut self, list: Val, pointer: Val, insist: impl Fn(&mut Self, Test)) -> Text {
         let at = |index, offset| Address { memory: Memory::Lists, index, offset };
         let (first, words) = (self.field(list, Field::First), self.field(list, Field::Length));
         let before = self.compute(pointer, Op::Subtract, first);
@@ -115,7 +123,7 @@ impl<'a> Builder<'a> {
             (self.compute(length, Op::ShiftRight, 2), self.offset(width, -2));
         let full_words = self.select(Test::new(length, Relation::Less, 0), text_words, full_words);
         insist(self, Test::new(full_words, Relation::Less, text_words));
-        (at(self.compute(pointer, Op::Subtract, width), 1), length)
+        Text { bytes: at(self.compute(pointer, Op::Subtract, width), 1), length, width }
     }
 
     fn exact(
