@@ -11,10 +11,13 @@ use super::{
     Affix, Constant, Definition, Dialect, Expression, File, FileKind, Head, List, ListId, ListKind,
     Name, Program, Shape, Term, Value, Zone,
 };
+use crate::source::limits::{MAX_ACTUALS, MAX_FORMALS, MAX_INDEX_NESTING};
 use crate::source::{Diagnostic, Span};
 
 /// How deep elements may lie in each other's indices, so that passes may recurse over them.
-pub const MAX_ELEMENT_DEPTH: usize = 256;
+pub const MAX_ELEMENT_DEPTH: usize = MAX_INDEX_NESTING;
+/// As many as a source can give: each string is two operands, and `printf` adds its file.
+const MAX_OPERANDS: usize = 2 * MAX_ACTUALS + 1;
 /// The most lists that the header of a 2.4 datafile can describe.
 const MAX_FILE_LISTS: usize = 31;
 
@@ -168,6 +171,7 @@ fn check_zones(program: &Program, zones: &[Zone]) -> Verdict {
 }
 
 fn check_head(head: &Head) -> Verdict {
+    require!(head.affixes.len() <= MAX_FORMALS, "it has over {MAX_FORMALS} formal affixes");
     require!(
         head.anchor.is_none_or(|anchor| anchor < head.affixes.len()),
         "no affix follows the anchor"

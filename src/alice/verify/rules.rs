@@ -3,7 +3,8 @@
 use aleph_rt::layout::MAX_CALIBRE;
 
 use super::{
-    MAX_ELEMENT_DEPTH, Verdict, blame, blame_at, check_value, check_zones, global_list, require,
+    MAX_ELEMENT_DEPTH, MAX_OPERANDS, Verdict, blame, blame_at, check_value, check_zones,
+    global_list, require,
 };
 use crate::alice::primitive::{Code, Primitive};
 use crate::alice::{
@@ -107,6 +108,8 @@ impl Verifier<'_> {
     fn affixes(&self, call: &Call, callee: Signature, on_blocks: bool) -> Verdict {
         let (given, fixed, block) =
             (call.actuals.len(), callee.fixed().len(), callee.block().len());
+        let is_transport = matches!(call.callee, Callee::Primitive(Primitive { tag: "@make", .. }));
+        require!(given <= MAX_OPERANDS || is_transport, "there are over {MAX_OPERANDS} affixes");
         if block == 0 {
             require!(given == fixed, "the number of affixes is {given} instead of {fixed}");
             require!(call.passes_blocks || !on_blocks, "the repeat blocks are not passed");

@@ -231,3 +231,21 @@ fn rules_ask_for_index_checks_unless_they_are_written_unchecked() {
         [0x400_0100, 0x100].map(|bits| bits.to_string())
     );
 }
+
+#[test]
+fn the_numbers_of_affixes_have_limits() {
+    let verdict = |formals: usize, blocks: usize| {
+        let text = format!(
+            "'main' \"\" 32 . <rule> I1 256 0 0 \"\" \"@root\" <rule> I2 256 0 {} {}<formal anchor> <formal in> \"\" \"r\" .\n\
+             'rule' I2 0 0 0 . 'rule' I1 0 0 1 'node' N1 I2 0 0 0 {}@{blocks} {}>0 >0 , .",
+            formals + 1,
+            "<formal in> ".repeat(formals - 1),
+            "X0 ".repeat(formals - 1),
+            "X0 ".repeat(blocks),
+        );
+        Folder::with(&[("main.ice", &text)]).aleph(&["check", "main.ice"]).stderr
+    };
+    assert_eq!(verdict(1000, 1) + &verdict(1, 40_001), "");
+    assert!(verdict(1001, 1).contains("over 1000 formal affixes"));
+    assert!(verdict(1, 40_002).contains("over 40001 affixes"));
+}
