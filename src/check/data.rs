@@ -94,7 +94,7 @@ impl Checker<'_, '_> {
             _ => self.expression(expression),
         };
         let name = Name { qualifier: None, symbol: Symbol::ANONYMOUS, span };
-        Value::Constant(self.add(name, Sort::Constant, Meaning::Value(expression)))
+        Value::Constant(self.add(name, Sort::Constant, Meaning::Value(expression.into())))
     }
 
     /// A size or a repeat count, which must be known before the lists have addresses.

@@ -254,7 +254,7 @@ impl<'a> Checker<'a, '_> {
             if self[item].used || is_exempt || !self.findings.wants(Check::UnusedDeclaration) {
                 continue;
             }
-            let check = match self.scope.rank(self.unit, 0, context.base) {
+            let check = match self.scope.ranks.rank(self.unit, 0, context.base) {
                 Some(0) => Check::UnusedDeclaration,
                 Some(1) => Check::UnusedInHead,
                 _ => continue,

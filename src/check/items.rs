@@ -118,14 +118,14 @@ pub enum Meaning<'a> {
     Import,
     External(Rc<str>),
     /// Of a constant or a variable.
-    Value(Expression),
+    Value(Box<Expression>),
     /// The address of the last word of a filler in one of [`Checked::fillings`].
     Pointer {
         filling: usize,
         filler: u32,
     },
     List(Size),
-    File(File),
+    File(Box<File>),
     Rule(Box<Rule<'a>>),
     Primitive(&'static Primitive),
     StandardConstant(&'static StandardConstant),

@@ -46,7 +46,10 @@ pub fn check<'a>(
         bounds: ListBounds::default(),
         stack_demands: Vec::new(),
         block_words: 0,
+        scratch: body::Scratch::default(),
     };
+    let entries: usize = loaded.units.iter().map(|unit| unit.entries.len()).sum();
+    checker.checked.items.reserve(entries + entries / 4 + 8);
     for unit in &loaded.units {
         checker.check_unit(unit);
     }
@@ -70,6 +73,7 @@ struct Checker<'a, 'c> {
     bounds: ListBounds,
     stack_demands: Vec<body::StackDemand>,
     block_words: usize,
+    scratch: body::Scratch,
 }
 
 /// The state of the `bounds` pragmats of 1974, which switch list by list.
@@ -133,9 +137,9 @@ impl<'a> Checker<'a, '_> {
     fn define(&mut self, entry: &'a Entry, item: ItemId) {
         let declaration = &*entry.declaration;
         self[item].meaning = match (&declaration.role, &declaration.sort) {
-            (Role::Value(expression), _) => Meaning::Value(self.expression(expression)),
+            (Role::Value(expression), _) => Meaning::Value(self.expression(expression).into()),
             (Role::List(size, _), _) => Meaning::List(self.size(size)),
-            (Role::File(file), _) => Meaning::File(self.file(file)),
+            (Role::File(file), _) => Meaning::File(self.file(file).into()),
             (Role::Rule(body) | Role::Root(body), syntax::Sort::Rule(head)) => {
                 Meaning::Rule(Box::new(body::rule(self, item, head, body)))
             }

@@ -26,21 +26,26 @@ pub struct Scope {
     pub selectors: FxHashMap<(ItemId, Symbol), (u32, Span)>,
     /// Tags whose declaration is at fault, so that their uses draw no message.
     pub spoilt: FxHashSet<Symbol>,
-    /// For each base that has asked, the rank of every base above it.
-    ranks: Vec<Vec<Option<u32>>>,
+    pub ranks: Ranks,
 }
+
+/// For each base that has asked, the rank of every base above it.
+#[derive(Default)]
+pub struct Ranks(Vec<Vec<Option<u32>>>);
 
 impl Scope {
     pub fn new(unit: &Unit) -> Self {
         let tags = FxHashMap::with_capacity_and_hasher(unit.entries.len(), Default::default());
-        Self { tags, ranks: vec![Vec::new(); unit.bases.len()], ..Self::default() }
+        Self { tags, ranks: Ranks(vec![Vec::new(); unit.bases.len()]), ..Self::default() }
     }
+}
 
+impl Ranks {
     pub fn rank(&mut self, unit: &Unit, from: usize, to: usize) -> Option<u32> {
         if from == to {
             return Some(0);
         }
-        let ranks = &mut self.ranks[from];
+        let ranks = &mut self.0[from];
         if ranks.is_empty() {
             ranks.resize(unit.bases.len(), None);
             spread(unit, ranks, &[from], 0);
@@ -96,17 +101,20 @@ impl Checker<'_, '_> {
     pub fn look_up(&mut self, name: Name) -> Result<ItemId, Miss> {
         let (unit, here) = (self.unit, self.context.base);
         let wanted = name.qualifier.or(self.module_of(here));
-        let candidates = self.scope.tags.get(&name.symbol).cloned().unwrap_or_default();
+        let Some(candidates) = self.scope.tags.get(&name.symbol) else {
+            return self.standard_item(name).ok_or(Miss::Undeclared);
+        };
+        let ranks = &mut self.scope.ranks;
         let (mut below, mut above) = (Nearest::default(), Nearest::default());
-        for id in candidates {
-            let (qualifier, base) = (self[id].qualifier, self[id].context.base);
+        for &id in candidates {
+            let (qualifier, base) = (self.checked[id].qualifier, self.checked[id].context.base);
             let is_wanted = qualifier == wanted;
-            if is_wanted && here != 0 && base != here && self.scope.rank(unit, base, here).is_some()
-            {
-                below.offer(self.scope.rank(unit, 0, base), id);
+            if is_wanted && here != 0 && base != here && ranks.rank(unit, base, here).is_some() {
+                below.offer(ranks.rank(unit, 0, base), id);
             }
-            if is_wanted || (name.qualifier.is_none() && qualifier == self.module_of(base)) {
-                above.offer(self.scope.rank(unit, here, base), id);
+            let is_plain = || qualifier == unit.bases[base].module.map(|module| module.symbol);
+            if is_wanted || (name.qualifier.is_none() && is_plain()) {
+                above.offer(ranks.rank(unit, here, base), id);
             }
         }
         let found = below.result().or_else(|| above.result());
@@ -120,7 +128,7 @@ impl Checker<'_, '_> {
             let declared = self.symbols.find(tag).and_then(|tag| self.scope.tags.get(&tag));
             for id in declared.cloned().unwrap_or_default() {
                 if self[id].qualifier == Some(Symbol::STDLIB) {
-                    nearest.offer(self.scope.rank(self.unit, 0, self[id].context.base), id);
+                    nearest.offer(self.scope.ranks.rank(self.unit, 0, self[id].context.base), id);
                 }
             }
         }
@@ -226,6 +234,19 @@ impl Checker<'_, '_> {
         })
     }
 
+    /// Adds a note if a declared item takes the place of a standard one.
+    pub fn with_hiding(&self, error: Diagnostic, item: ItemId) -> Diagnostic {
+        let Name { symbol, span, .. } = self[item].name;
+        if span == Span::NONE || !standard::has(self.symbols.key(symbol), self.differences.dialect)
+        {
+            return error;
+        }
+        error.note(format!(
+            "{} hides the standard item of that tag; spaces do not count",
+            self.quoted(span)
+        ))
+    }
+
     /// Adds where an item comes from.
     pub fn with_declaration(&self, error: Diagnostic, item: ItemId) -> Diagnostic {
         match (&self[item].meaning, self[item].sort) {
@@ -246,7 +267,7 @@ impl Checker<'_, '_> {
     pub fn wrong_sort(&mut self, name: Name, item: ItemId, wanted: &str) {
         let (tag, noun) = (self.quoted(name.span), self[item].sort.noun());
         let error = Diagnostic::error(name.span, format!("{tag} is {noun}, not {wanted}"));
-        self.error(self.with_declaration(error, item));
+        self.error(self.with_hiding(self.with_declaration(error, item), item));
     }
 
     pub fn global_list(&mut self, name: Name) -> Option<ItemId> {

@@ -84,7 +84,7 @@ impl Checker<'_, '_> {
 
 fn standard_data(tag: &str) -> Option<(&'static str, Sort<'static>, Meaning<'static>)> {
     let stream = |path: &str, input: bool| {
-        Meaning::File(File { path: path.into(), input, output: !input, area: Vec::new() })
+        Meaning::File(Box::new(File { path: path.into(), input, output: !input, area: Vec::new() }))
     };
     let (file, table) = (Sort::File(FileKind::Characters), Sort::List(ListSort::Table, None));
     Some(match DATA.iter().position(|&known| known == tag)? {

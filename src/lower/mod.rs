@@ -10,16 +10,11 @@ mod tidy;
 
 use std::rc::Rc;
 
-use corosensei::stack::DefaultStack;
-
 use crate::alice::Program;
 use crate::check::check;
 use crate::load::{Script, Settings, SourceText, load};
 use crate::source::{Diagnostic, Dialect, Sources, Span};
 use crate::syntax::{self, Differences, Findings, Symbols};
-
-/// The front end recurses as deep as its limits let a text nest, whatever stack its caller has.
-const STACK_BYTES: usize = 32 << 20;
 
 /// What the front end makes of a script.
 #[derive(Debug, Default)]
@@ -32,26 +27,15 @@ pub struct Translation {
     pub report: String,
 }
 
-impl Translation {
-    fn refused(error: Diagnostic) -> Self {
-        Self { diagnostics: vec![error], ..Self::default() }
-    }
-}
-
 /// Reads, checks and lowers a script with all its modules. Their texts are added to `sources`.
+///
+/// It recurses as deep as the limits let a text nest, and so is called on the compiler's stack.
 pub fn translate(main: Script, settings: &Settings, sources: &mut Sources) -> Translation {
-    let text = match SourceText::new(main, Span::NONE, sources) {
-        Ok(text) => text,
-        Err(error) => return Translation::refused(*error),
-    };
-    match DefaultStack::new(STACK_BYTES) {
-        Ok(stack) => corosensei::on_stack(stack, || {
+    match SourceText::new(main, Span::NONE, sources) {
+        Ok(text) => {
             FrontEnd { text, settings, sources, symbols: Symbols::default() }.choose_dialect()
-        }),
-        Err(error) => Translation::refused(Diagnostic::error(
-            Span::NONE,
-            format!("no memory to compile in: {error}"),
-        )),
+        }
+        Err(error) => Translation { diagnostics: vec![*error], ..Translation::default() },
     }
 }
 

@@ -41,6 +41,7 @@ pub fn tidy(mut nodes: Vec<Node>) -> (Next, Vec<Node>) {
         }
         kept
     });
+    nodes.shrink_to_fit();
     (moved(entry), nodes)
 }
 

@@ -221,6 +221,7 @@ checks! {
     CalibreMismatch             7      error
     SelectorMismatch            7      none
     UnreachableCode             error  none
+    FormatMismatch              3      none
     UnusedLabel                 4      none
     EffectThenMember            none   5
 

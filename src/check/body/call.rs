@@ -60,6 +60,7 @@ impl<'a> Builder<'_, 'a, '_> {
         if self.checker.findings.raised() > raised {
             self.presume_set(&call.actuals, early);
         }
+        self.check_format(call, callee);
         let callee = self.forward(call.rule, callee, &mut actuals);
         Step::Call { callee, actuals, passes_blocks: call.anchor.is_some() }
     }
@@ -189,7 +190,7 @@ impl<'a> Builder<'_, 'a, '_> {
         signature: Signature<'a>,
     ) -> Vec<Operand> {
         let mut formals = signature.formals();
-        let mut actuals = Vec::with_capacity(call.actuals.len() + 2);
+        let mut actuals = Vec::with_capacity(call.actuals.len());
         for source in &call.actuals {
             let (Some(formal), place) = (formals.next(), (callee, actuals.len())) else { break };
             if let syntax::Operand::Text(text) = &source.operand {

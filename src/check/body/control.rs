@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::Builder;
 use super::operand::Mode;
 use crate::alice::Next;
-use crate::check::{Class, Restorer, Step, Zone};
+use crate::check::{Class, Restorer, Sort, Step, Zone};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::{self, Action, Alternative, Body, Check, Member, Symbol, Tag, nearest, quote};
 
@@ -145,21 +145,29 @@ impl<'a> Builder<'_, 'a, '_> {
             let is_refusal = matches!(guard.action, Action::Fail)
                 && (next.is_none() || self.checker.differences.refusal_is_chosen);
 
-            let before = self.placeholder(alternative.span);
-            let (passed, outer) = (self.label(), self.control.rival);
+            // An alternative is chosen once its guard succeeds, or at once if that cannot fail.
+            let can_fail = if is_refusal { Some(false) } else { self.can_fail(guard) };
+            let before = (can_fail != Some(true)).then(|| self.placeholder(alternative.span));
+            let ends_here = rest.is_empty() && can_fail == Some(false);
+            let (passed, outer) =
+                (if ends_here { success } else { self.label() }, self.control.rival);
             if let (Some(next), Action::Compound(_)) = (next, &guard.action) {
                 self.control.rival = Some((self.control.depth(), next.span));
             }
             let on_failure = if is_refusal { failure } else { otherwise };
             let first = self.member(guard, rest.first(), passed, on_failure);
             self.control.rival = outer;
-            self.place(passed);
+            if !ends_here {
+                self.place(passed);
+            }
             let is_test = first.fails && !is_refusal;
-            let after = match rest {
+            let after = (can_fail != Some(false)).then(|| match rest {
                 [] => self.emit(Step::Pass, alternative.span, success, Next::Never),
                 _ => self.placeholder(alternative.span),
-            };
-            self.choose(if is_test { after } else { before }, series.len());
+            });
+            if let Some(node) = if is_test { after } else { before } {
+                self.choose(node, series.len());
+            }
 
             let start = Outcome { fails: is_refusal || (is_test && next.is_none()), ..first };
             let own = self.members(Some((guard, start)), rest, success, failure);
@@ -176,6 +184,20 @@ impl<'a> Builder<'_, 'a, '_> {
             }
         }
         outcome
+    }
+
+    /// `None` if that shows only when the member is checked.
+    fn can_fail(&mut self, member: &Member) -> Option<bool> {
+        match &member.action {
+            Action::Call(call) => {
+                match self.checker.look_up(call.rule).map(|rule| self.checker[rule].sort) {
+                    Ok(Sort::Rule(signature, _)) => Some(signature.kind.can_fail()),
+                    _ => None,
+                }
+            }
+            Action::Compound(_) | Action::Fail => None,
+            _ => Some(false),
+        }
     }
 
     fn choose(&mut self, node: usize, among: usize) {

@@ -2,6 +2,7 @@
 
 mod call;
 mod control;
+mod format;
 mod operand;
 
 pub use call::StackDemand;
@@ -12,6 +13,16 @@ use crate::alice::Next;
 use crate::source::limits::MAX_LOCALS;
 use crate::source::{Diagnostic, Span};
 use crate::syntax::{self, Check, Symbol, Tag};
+
+/// Empty buffers that are handed from rule to rule.
+#[derive(Default)]
+pub struct Scratch {
+    nodes: Vec<Node>,
+    graph: Graph,
+    labels: Vec<u32>,
+    late: Vec<Access>,
+    hidden: Vec<(Symbol, Option<u32>)>,
+}
 
 struct Builder<'b, 'a, 'c> {
     checker: &'b mut Checker<'a, 'c>,
@@ -38,9 +49,9 @@ pub fn rule<'a>(
     body: &'a syntax::Body,
 ) -> Rule<'a> {
     let name = checker[item].name;
-    let (locals, nodes, restorers) = Default::default();
+    let Scratch { nodes, graph, labels, late, hidden } = std::mem::take(&mut checker.scratch);
+    let (locals, restorers, facts, control) = Default::default();
     let rule = Rule { head: head.types.clone(), formals: &head.formals, locals, nodes, restorers };
-    let (graph, labels, late, facts, hidden, control) = Default::default();
     let mut builder = Builder {
         checker,
         item,
@@ -56,13 +67,25 @@ pub fn rule<'a>(
     };
     if builder.checker.context.dummy && name.symbol != Symbol::ROOT {
         builder.emit(Step::Pass, name.span, Next::Succeed, Next::Never);
-        return builder.rule;
+    } else {
+        builder.declare_formals();
+        builder.region(
+            body,
+            Some(Tag { symbol: name.symbol, span: name.span }),
+            Next::Succeed,
+            Next::Fail,
+        );
+        builder.unbind(0);
+        builder.analyse();
     }
-    builder.declare_formals();
-    let label = Tag { symbol: name.symbol, span: name.span };
-    builder.region(body, Some(label), Next::Succeed, Next::Fail);
-    builder.unbind(0);
-    builder.finish()
+    let Builder { mut rule, mut graph, mut labels, late, hidden, .. } = builder;
+    let mut nodes = Vec::with_capacity(rule.nodes.len());
+    nodes.append(&mut rule.nodes);
+    graph.clear();
+    labels.clear();
+    checker.scratch =
+        Scratch { nodes: std::mem::replace(&mut rule.nodes, nodes), graph, labels, late, hidden };
+    rule
 }
 
 impl<'a> Builder<'_, 'a, '_> {
@@ -155,7 +178,7 @@ impl<'a> Builder<'_, 'a, '_> {
         node
     }
 
-    fn finish(mut self) -> Rule<'a> {
+    fn analyse(&mut self) {
         let labels = &self.labels;
         let resolve = |next: &mut Next| {
             if let Next::Node(label) = next {
@@ -171,9 +194,15 @@ impl<'a> Builder<'_, 'a, '_> {
         }
         let is_sound = self.report_dead_code();
         if !self.control.is_unknown {
-            flow::analyse(self.checker, self.item, self.head, &mut self.rule, self.graph, is_sound);
+            flow::analyse(
+                self.checker,
+                self.item,
+                self.head,
+                &mut self.rule,
+                &self.graph,
+                is_sound,
+            );
         }
-        self.rule
     }
 }
 

@@ -250,7 +250,8 @@ impl<'a> Builder<'_, 'a, '_> {
                 return Operand::Value(Value::Constant(item));
             }
         };
-        self.checker.error(self.misuse(span, Named::Item(item), but));
+        self.checker
+            .error(self.checker.with_hiding(self.misuse(span, Named::Item(item), but), item));
         FAULTY
     }
 

@@ -81,6 +81,13 @@ pub struct Usage {
 }
 
 impl Graph {
+    pub fn clear(&mut self) {
+        self.facts.clear();
+        self.accesses.clear();
+        self.usage.clear();
+        self.uses_anchor = false;
+    }
+
     /// Ends a node, whose accesses are those added since the last one and then `late`.
     pub fn close_node(&mut self, facts: Facts, late: &mut Vec<Access>) {
         let (start, middle) = (self.facts.last().map_or(0, |last| last.end), self.accesses.len());
@@ -146,12 +153,12 @@ pub fn analyse<'a>(
     item: ItemId,
     head: &'a syntax::Head,
     rule: &mut Rule<'a>,
-    graph: Graph,
+    graph: &Graph,
     is_sound: bool,
 ) {
     let span = checker[item].name.span;
-    let mut flow = Flow { rule, head, graph: &graph, item, span, reached: Vec::new() };
-    flow.reached = flow.search(0, |_, _| true).iter().map(Option::is_some).collect();
+    let mut flow = Flow { rule, head, graph, item, span, reached: Vec::new() };
+    flow.reached = flow.reach();
     let flags = flow.flags();
     if is_sound {
         flow.check_kind(checker, &flags);

@@ -36,6 +36,18 @@ impl Flow<'_, '_> {
         states
     }
 
+    /// By place, whether the entry leads to it. A jump only goes back to where the path has been.
+    pub fn reach(&self) -> Vec<bool> {
+        let mut reached = vec![false; self.rule.nodes.len() + 2];
+        reached[0] = true;
+        for node in 0..self.rule.nodes.len() {
+            if reached[node] {
+                self.each_successor(node, |next, _| reached[next] = true);
+            }
+        }
+        reached
+    }
+
     /// By place, the node from which a shortest path from `start` comes to it. The path follows
     /// only the edges that `passes` allows, given their node and whether that has succeeded.
     pub fn search(&self, start: usize, passes: impl Fn(usize, bool) -> bool) -> Vec<Option<u32>> {

@@ -146,7 +146,15 @@ impl<'a> Lexer<'a> {
     }
 
     /// Passes spaces and control characters, and line ends if `lines` is set.
+    #[inline]
     fn skip_spaces(&mut self, lines: bool) {
+        self.skip_while(|byte| byte == b' ');
+        if !self.byte().is_some_and(|byte| byte.is_ascii_graphic()) {
+            self.skip_other_spaces(lines);
+        }
+    }
+
+    fn skip_other_spaces(&mut self, lines: bool) {
         while let Some(byte) = self.byte() {
             match byte {
                 b'\n' if !lines => return,
@@ -154,7 +162,8 @@ impl<'a> Lexer<'a> {
                     self.at += 1;
                     self.columns.blank_line(&mut self.bytes, &self.file.text, self.at);
                 }
-                ..=b' ' | 0x7f => self.at += 1,
+                b' ' => self.skip_while(|byte| byte == b' '),
+                ..b' ' | 0x7f => self.at += 1,
                 0x80.. if self.odd_space() => {}
                 _ => return,
             }
@@ -172,11 +181,14 @@ impl<'a> Lexer<'a> {
     fn skip_layout(&mut self) {
         loop {
             self.skip_spaces(true);
-            if self.take(b'$') {
-                self.skip_while(|byte| byte != b'$' && byte != b'\n');
-                self.take(b'$');
-            } else if self.byte() != Some(b'#') || !self.short_comment() {
-                return;
+            match self.byte() {
+                Some(b'$') => {
+                    let rest = &self.bytes[self.at + 1..];
+                    self.at += 1 + memchr::memchr2(b'$', b'\n', rest).unwrap_or(rest.len());
+                    self.take(b'$');
+                }
+                Some(b'#') if self.short_comment() => {}
+                _ => return,
             }
         }
     }
@@ -198,6 +210,7 @@ impl<'a> Lexer<'a> {
         self.at != start
     }
 
+    #[inline]
     fn token(&mut self, after_operand: bool) -> Token {
         let previous_end = self.at;
         self.skip_layout();
@@ -277,8 +290,14 @@ impl<'a> Lexer<'a> {
 
     fn tag(&mut self, start: usize) -> Kind {
         self.at = start;
+        self.skip_while(|byte| byte.is_ascii_alphanumeric());
+        // Most tags are one word with a sign right after it, and need not be copied.
+        if self.byte().is_some_and(|byte| byte.is_ascii_punctuation() && byte != b'@') {
+            return Kind::Tag(self.symbols.intern(&self.file.text[start..self.at]));
+        }
+        self.at = start;
         self.gather(|byte| byte.is_ascii_alphanumeric() || byte == b'@');
-        if self.key.as_bytes().contains(&b'@') {
+        if self.key.bytes().any(|byte| byte == b'@') {
             self.form(Form::Anchor, self.since(start));
             if self.key == "@" {
                 return Kind::Anchor;

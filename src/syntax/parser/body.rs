@@ -95,8 +95,13 @@ impl Parser<'_> {
     /// The error for a token that cannot follow a member.
     pub(super) fn after_member(&self, wanted: &str) -> Box<Diagnostic> {
         match self.kind() {
+            Kind::Minus if self.at_arrow() => {
+                let arrow = self.span().to(self.token(1).span);
+                let error = Diagnostic::error(arrow, "a call has no value that `->` could store");
+                Box::new(error.hint("`+` introduces an affix and never adds; write `add+x+1+y`"))
+            }
             Kind::Open => self.expected_with(wanted, "affixes follow their rule like `add+x+1+y`"),
-            Kind::Plus | Kind::Minus | Kind::Star | Kind::Slash if !self.at_arrow() => {
+            Kind::Plus | Kind::Minus | Kind::Star | Kind::Slash => {
                 self.expected_with(wanted, "arithmetic is done by rules, as in `add+x+1+y`")
             }
             _ => self.expected(wanted),
@@ -192,11 +197,21 @@ impl Parser<'_> {
 
     fn call(&mut self) -> Parsed<Action> {
         let rule = self.name("the tag of a rule")?;
-        let mut call = Call { rule, notation: Notation::Named, actuals: Vec::new(), anchor: None };
+        let actuals = Vec::with_capacity(self.affixes_ahead());
+        let mut call = Call { rule, notation: Notation::Named, actuals, anchor: None };
         while self.take(Kind::Plus) {
             self.actual(&mut call)?;
         }
         Ok(Action::Call(call))
+    }
+
+    fn affixes_ahead(&self) -> usize {
+        use Kind::*;
+        let ahead = self.tokens[self.at..].iter().map(|token| token.kind);
+        ahead
+            .take_while(|kind| !matches!(kind, Comma | Semicolon | Close))
+            .filter(|&kind| kind == Plus)
+            .count()
     }
 
     fn actual(&mut self, call: &mut Call) -> Parsed<()> {
@@ -223,7 +238,9 @@ impl Parser<'_> {
         let start = self.span();
         if self.at_arrow() {
             let arrow = start.to(self.token(1).span);
-            let mut call = operator(Symbol::MAKE, arrow, Notation::Transport, vec![left]);
+            let mut call =
+                operator(Symbol::MAKE, arrow, Notation::Transport, Vec::with_capacity(2));
+            call.actuals.push(left);
             while self.take_arrow().is_some() {
                 self.actual(&mut call)?;
             }
@@ -298,7 +315,7 @@ impl Parser<'_> {
                 return fail(open, message);
             }
             let index = self.source(depth + 1)?;
-            if matches!(self.kind(), Kind::Plus | Kind::Minus) {
+            if matches!(self.kind(), Kind::Plus | Kind::Minus) && !self.at_arrow() {
                 return Err(self.after_member("`]`"));
             }
             self.close(Kind::Bus, open, "`]`")?;

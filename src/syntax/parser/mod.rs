@@ -7,12 +7,26 @@ mod expression;
 mod list;
 mod pragmat;
 
+use smallvec::SmallVec;
+
 use super::lexer::Lexer;
 use super::token::{Keyword, Kind, Manifest, Token};
 use super::{Content, Differences, File, Form, Name, Statement, Symbol, Symbols, Tag, Text, quote};
 use crate::alice::RuleKind;
 use crate::source::limits::{MAX_ERRORS, MAX_NESTING};
 use crate::source::{Diagnostic, SourceFile, Span};
+
+/// A short series is gathered on the stack, so that the tree is allocated without spare room.
+type Gathered<T> = SmallVec<[T; 6]>;
+
+fn exact<T>(gathered: Gathered<T>) -> Vec<T> {
+    if gathered.spilled() {
+        return gathered.into_vec();
+    }
+    let mut exact = Vec::with_capacity(gathered.len());
+    exact.extend(gathered);
+    exact
+}
 
 type Parsed<T> = Result<T, Box<Diagnostic>>;
 
@@ -250,11 +264,13 @@ impl Parser<'_> {
         separator: Kind,
         mut parse: impl FnMut(&mut Self) -> Parsed<T>,
     ) -> Parsed<Vec<T>> {
-        let mut series = vec![parse(self)?];
-        while self.take(separator) {
+        let mut series = Gathered::new();
+        loop {
             series.push(parse(self)?);
+            if !self.take(separator) {
+                return Ok(exact(series));
+            }
         }
-        Ok(series)
     }
 
     fn tag(&mut self, wanted: &str) -> Parsed<Tag> {

@@ -26,6 +26,9 @@ messages! { "2.4";
         'stack' [1] (key, left, right) tree[], [1] (pair, other) pair[].
         'action' show + (x, t) t[]: putc + x * t.
         'root' (* 1 -> right *) tree, show + tree, show + pair."#
+    formats r#"
+        'pragmat' warning level = 3.
+        'root' printf + "%d %d%n" + 1, fprintf + STDOUT + "%s%n" + 1, printf + "100%% %c%n" + 1."#
     anchors r#"
         'action' none + >n: printf + "%d" + n + @.
         'action' words + @ + >n: putc + @, (shift affix block; +), pairs + @, incr + n.

@@ -12,6 +12,9 @@ messages! { "2.4";
         'action' pair + >n + >n: putc + n.
         'action' self + >self: putc + self.
         'root' putc + 1."#
+    hidden_standard_tag r#"
+        'action' new line: putc + newline.
+        'root' new line."#
     wrong_sorts r#"
         'variable' v = 0.
         'constant' a = v, b = <>v, c = 1.

@@ -36,7 +36,8 @@ messages! { "2.4";
         'action' c + >x: x == 1; +.
         'action' d + >x: x -> x + 1.
         'action' e + >x: putc + (x + 1).
-        'action' f + >x: putc + t[x + 1]."#
+        'action' f + >x: putc + t[x + 1].
+        'action' g + >x: x + 1 -> x."#
     members r#"
         'action' a: 1 = 1; .
         'action' b: +, putc + 1.
