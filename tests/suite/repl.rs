@@ -186,6 +186,7 @@ fn the_dialect_is_that_of_the_file() {
     let ran =
         folder.aleph_reading(&["repl", "old.ale"], "main, main.\n- h - t: add + 1 + 2 + h + t.");
     assert_eq!(ran.quiet_output(), "aa\nh = 0\nt = 3\n");
+    assert_snapshot!(conversation(&folder, "", "'pragmat' dialect = 1974."));
 }
 
 #[test]

@@ -105,7 +105,13 @@ impl Session {
     /// Adds the declarations of a typed text, and then runs its bodies in turn.
     pub fn enter(&mut self, text: Text) -> Result<(), Halt> {
         self.texts += 1;
-        self.take(Entry::parse(text, self.texts, self.dialect(), true))
+        let entry = Entry::parse(text, self.texts, self.dialect(), true);
+        if entry.pragmats.iter().any(|key| key == "dialect") {
+            let hint = "choose it at the start, as in `aleph repl --dialect 1974`";
+            Refusal::new("a session keeps its dialect").hint(hint).show();
+            return Err(Halt::Rejected);
+        }
+        self.take(entry)
     }
 
     /// Adds the declarations of a file, whose modules may lie in `folder`. Its root is left out.
@@ -114,7 +120,7 @@ impl Session {
         self.texts += 1;
         let name = text.name.clone();
         let entry = Entry::parse(text, self.texts, self.dialect(), false);
-        if entry.is_module {
+        if entry.pragmats.iter().any(|key| key == "module") {
             let text = format!("'pragmat' require = \"{}\".", name.replace('"', "\"\""));
             return self.enter(Text { name: format!("<:load {name}>"), text, lossy: false });
         }

@@ -60,7 +60,8 @@ pub struct Entry {
     pub bodies: Vec<Body>,
     /// Its last statement has its point.
     pub is_complete: bool,
-    pub is_module: bool,
+    /// The key of each pragmat.
+    pub pragmats: Vec<String>,
 }
 
 impl Entry {
@@ -72,7 +73,7 @@ impl Entry {
             declarations: piece(Vec::new()),
             bodies: Vec::new(),
             is_complete: true,
-            is_module: false,
+            pragmats: Vec::new(),
         };
         let Some(file) = Sources::default().add(String::new(), text.text.clone()) else {
             return entry;
@@ -85,8 +86,9 @@ impl Entry {
                 entry.is_complete = file.slice(statement.span).ends_with('.');
             }
             if let Content::Pragmats(pragmats) = &statement.content {
-                entry.is_module |=
-                    pragmats.iter().any(|each| symbols.key(each.key.symbol) == "module");
+                entry
+                    .pragmats
+                    .extend(pragmats.iter().map(|each| symbols.key(each.key.symbol).into()));
             }
             let declarations = match &statement.content {
                 Content::Declarations(declarations) => &declarations[..],
