@@ -11,7 +11,7 @@ pub struct Source {
 }
 
 pub fn rule_tag(rule: usize) -> String {
-    if rule == 0 { "@root".into() } else { format!("r{rule}") }
+    if rule == 0 { "'root'".into() } else { format!("r{rule}") }
 }
 
 pub fn source(program: &Program) -> Source {
