@@ -4,6 +4,7 @@
 
 pub mod descriptor;
 pub mod foreign;
+mod pool;
 pub mod process;
 pub mod reservation;
 pub mod space;

@@ -6,6 +6,8 @@ use std::ffi::c_int;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
+use super::pool;
+
 static SIGNALLED: OnceLock<Arc<AtomicBool>> = OnceLock::new();
 
 /// From now on these signals only set the flag, and cut short a system call that waits.
@@ -39,8 +41,8 @@ fn handle(signal: c_int, handler: extern "C" fn(c_int)) {
     }
 }
 
-/// The system's allocator, except that running out of memory ends the process with status 69 and
-/// not by a signal. Whoever is prepared for a refusal still gets one.
+/// The system's allocator behind a pool for small blocks. Running out of memory ends the process
+/// with status 69 and not by a signal. Whoever is prepared for a refusal still gets one.
 pub struct Allocator;
 
 #[inline]
@@ -60,29 +62,55 @@ fn noted(memory: *mut u8) -> *mut u8 {
     memory
 }
 
-// SAFETY: every call goes to the system's allocator unchanged.
+// SAFETY: the pool hands out aligned blocks that do not overlap, and the address of a block tells
+// whether it goes back to the pool or to the system.
 unsafe impl GlobalAlloc for Allocator {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller keeps the same contract.
-        noted(unsafe { System.alloc(layout) })
+        pool::take(layout).unwrap_or_else(|| noted(unsafe { System.alloc(layout) }))
     }
 
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        // SAFETY: the caller keeps the same contract.
-        noted(unsafe { System.alloc_zeroed(layout) })
+        let Some(block) = pool::take(layout) else {
+            // SAFETY: the caller keeps the same contract.
+            return noted(unsafe { System.alloc_zeroed(layout) });
+        };
+        // SAFETY: the block is at least this long.
+        unsafe { block.write_bytes(0, layout.size()) };
+        block
     }
 
     #[inline]
     unsafe fn realloc(&self, memory: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        // SAFETY: the caller keeps the same contract.
-        noted(unsafe { System.realloc(memory, layout, size) })
+        if !pool::holds(memory) {
+            // SAFETY: the block is the system's, and the caller keeps the same contract.
+            return noted(unsafe { System.realloc(memory, layout, size) });
+        } else if pool::is_same_class(layout.size(), size) {
+            return memory;
+        }
+        // SAFETY: the caller vouches for the new size and for the old block, which a new one
+        // cannot overlap.
+        unsafe {
+            let moved = self.alloc(Layout::from_size_align_unchecked(size, layout.align()));
+            if !moved.is_null() {
+                moved.copy_from_nonoverlapping(memory, layout.size().min(size));
+                pool::give_back(memory, layout.size());
+            }
+            moved
+        }
     }
 
     #[inline]
     unsafe fn dealloc(&self, memory: *mut u8, layout: Layout) {
-        // SAFETY: the caller keeps the same contract.
-        unsafe { System.dealloc(memory, layout) }
+        // SAFETY: the block goes back to where it came from, with the layout that it was given for.
+        unsafe {
+            if pool::holds(memory) {
+                pool::give_back(memory, layout.size());
+            } else {
+                System.dealloc(memory, layout);
+            }
+        }
     }
 }

@@ -1,0 +1,165 @@
+//! A pool for the small blocks of one thread.
+//!
+//! Compiling makes and drops a great many small nodes, and the system's allocator and its page
+//! faults took a third of the time for a large program. The pool cuts blocks from one region and
+//! keeps a list of the freed ones for each size. The region is small and never grows: when it is
+//! used up, and on every thread but the first, the system's allocator does the work.
+
+use std::alloc::Layout;
+use std::cell::Cell;
+use std::ptr::null_mut;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+
+/// The alignment of all blocks, and the step between their sizes.
+const GRAIN: usize = 16;
+const LARGEST: usize = 2048;
+const HUGE_PAGE: usize = 2 << 20;
+/// The start of the region has small pages, so that a small program touches little memory.
+const SMALL_PAGES: usize = 1 << 20;
+const REGION: usize = SMALL_PAGES + 6 * HUGE_PAGE;
+
+static IS_CLAIMED: AtomicBool = AtomicBool::new(false);
+/// The address of the region. Until there is one, no block lies within `REGION` bytes of it.
+static START: AtomicUsize = AtomicUsize::new(0usize.wrapping_sub(REGION));
+
+struct Pool {
+    /// The part of the region that has never been handed out; null on the other threads.
+    next: Cell<*mut u8>,
+    left: Cell<usize>,
+    /// By size: the last freed block, whose first word points to the one before it.
+    freed: [Cell<*mut u8>; LARGEST / GRAIN + 1],
+}
+
+thread_local! {
+    static POOL: Pool = const {
+        let freed = [const { Cell::new(null_mut()) }; _];
+        Pool { next: Cell::new(null_mut()), left: Cell::new(0), freed }
+    };
+}
+
+fn grains(size: usize) -> usize {
+    size.div_ceil(GRAIN)
+}
+
+#[inline]
+pub fn holds(block: *mut u8) -> bool {
+    block.addr().wrapping_sub(START.load(Relaxed)) < REGION
+}
+
+/// Whether a block of the pool that has one size also serves as one of the other.
+pub fn is_same_class(size: usize, other: usize) -> bool {
+    grains(size) == grains(other)
+}
+
+/// `None` if the system has to supply the block.
+#[inline]
+pub fn take(layout: Layout) -> Option<*mut u8> {
+    if !(1..=LARGEST).contains(&layout.size()) || layout.align() > GRAIN {
+        return None;
+    }
+    POOL.with(|pool| {
+        let (list, bytes) = (&pool.freed[grains(layout.size())], grains(layout.size()) * GRAIN);
+        let freed = list.get();
+        if !freed.is_null() {
+            // SAFETY: `give_back` has written a pointer there, and nobody has had the block since.
+            list.set(unsafe { freed.cast::<*mut u8>().read() });
+            return Some(freed);
+        } else if pool.left.get() < bytes && !pool.claim() {
+            return None;
+        }
+        pool.left.set(pool.left.get() - bytes);
+        Some(pool.next.replace(pool.next.get().wrapping_add(bytes)))
+    })
+}
+
+/// A block that another thread frees is not used again.
+///
+/// # Safety
+/// The block must have come from [`take`] for this size, and must not be used any more.
+#[inline]
+pub unsafe fn give_back(block: *mut u8, size: usize) {
+    POOL.with(|pool| {
+        if !pool.next.get().is_null() {
+            let before = pool.freed[grains(size)].replace(block);
+            // SAFETY: the block is ours again, and is at least one aligned grain long.
+            unsafe { block.cast::<*mut u8>().write(before) };
+        }
+    });
+}
+
+impl Pool {
+    /// Maps the region for this thread, unless some thread has already tried to.
+    #[cold]
+    fn claim(&self) -> bool {
+        if IS_CLAIMED.load(Relaxed) || IS_CLAIMED.swap(true, Relaxed) {
+            return false;
+        }
+        let (access, flags) =
+            (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS);
+        // SAFETY: a new anonymous mapping touches no memory that is in use.
+        let mapped = unsafe { libc::mmap(null_mut(), REGION + HUGE_PAGE, access, flags, -1, 0) };
+        if mapped == libc::MAP_FAILED {
+            return false;
+        }
+        let huge =
+            mapped.cast::<u8>().map_addr(|at| (at + SMALL_PAGES).next_multiple_of(HUGE_PAGE));
+        #[cfg(target_os = "linux")]
+        // SAFETY: the range lies in the mapping, and the advice does not change its contents.
+        unsafe {
+            libc::madvise(huge.cast(), REGION - SMALL_PAGES, libc::MADV_HUGEPAGE);
+        }
+        let start = huge.wrapping_sub(SMALL_PAGES);
+        // Whoever is handed a block also sees this, as the handing over is synchronised.
+        START.store(start.addr(), Relaxed);
+        self.next.set(start);
+        self.left.set(REGION);
+        true
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::alloc::GlobalAlloc;
+
+    use super::*;
+    use crate::process::Allocator;
+
+    /// One test, as only the first thread that asks gets the pool.
+    #[test]
+    fn blocks_keep_their_contents_through_reuse_growth_and_exhaustion() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let layout = |size| Layout::from_size_align(size, 8).unwrap();
+        let mut live: Vec<(*mut u8, usize, u8)> = Vec::new();
+        let (mut pooled, mut overflowed) = (0, 0);
+        for step in 0..80_000 {
+            let (size, mark) = (random.usize(1..LARGEST + 100), random.u8(..));
+            // SAFETY: each block is used with its own layout, and only while it is live.
+            unsafe {
+                let block = if step % 3 == 2 {
+                    let (old, length, mark) = live.swap_remove(random.usize(..live.len()));
+                    let holds_mark = |block, length| {
+                        std::slice::from_raw_parts(block, length) == &vec![mark; length][..]
+                    };
+                    assert!(holds_mark(old, length));
+                    if random.bool() {
+                        Allocator.dealloc(old, layout(length));
+                        continue;
+                    }
+                    let moved = Allocator.realloc(old, layout(length), size);
+                    assert!(holds_mark(moved, length.min(size)));
+                    moved
+                } else {
+                    let block = Allocator.alloc_zeroed(layout(size));
+                    assert_eq!((*block, *block.add(size - 1)), (0, 0));
+                    block
+                };
+                pooled += usize::from(holds(block));
+                overflowed += usize::from(size <= LARGEST && !holds(block));
+                block.write_bytes(mark, size);
+                live.push((block, size, mark));
+            }
+        }
+        assert!(pooled > 0 && overflowed > 0);
+        assert_eq!(std::thread::spawn(move || take(layout(8)).is_some()).join().ok(), Some(false));
+    }
+}
