@@ -1,6 +1,5 @@
 //! A checked program: like ALICE, but with imports, macros and unused items still in it.
 
-use std::ops::Range;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
@@ -16,8 +15,6 @@ use crate::syntax::{self, Fields, ListSort, Name, Symbol, Tag};
 pub struct Checked<'a> {
     /// Those of all units, and the standard ones that they use.
     pub items: Vec<Item<'a>>,
-    /// Those that the main unit declares or imports.
-    pub main_items: Range<usize>,
     /// By unit.
     pub roots: Vec<Option<ItemId>>,
     /// In the order of reading.

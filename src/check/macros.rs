@@ -37,32 +37,27 @@ impl Checker<'_, '_> {
         }
     }
 
-    /// The calls in a rule through which a macro could come to need itself. Textual substitution
-    /// ends at a rule that is no macro; otherwise any recursion counts.
-    fn calls(&self, rule: usize, items: &Range<usize>) -> Vec<(usize, Span)> {
-        let Meaning::Rule(rule) = &self.checked.items[rule].meaning else { return Vec::new() };
-        let counts = |callee: ItemId| {
-            items.contains(&callee.index())
-                && (self[callee].is_macro || !self.differences.textual_macros)
-        };
-        let call = |node: &Node| match node.step {
-            Step::Call { callee, .. } if counts(callee) => {
-                Some((callee.index() - items.start, node.span))
-            }
-            _ => None,
-        };
-        rule.nodes.iter().filter_map(call).collect()
-    }
-
     pub fn refuse_recursive_macros(&mut self, items: Range<usize>) {
         if self.unit.macros.is_empty() {
             return;
         }
-        let calls: Vec<_> = items.clone().map(|rule| self.calls(rule, &items)).collect();
+        // Textual substitution ends at a rule that is no macro; otherwise any recursion counts.
+        let counts = |&item: &ItemId| self[item].is_macro || !self.differences.textual_macros;
+        let rules: Vec<_> = items.map(|index| ItemId(index as u32)).filter(counts).collect();
+        let call = |node: &Node| match node.step {
+            Step::Call { callee, .. } => {
+                Some((rules.binary_search_by_key(&callee.0, |rule| rule.0).ok()?, node.span))
+            }
+            _ => None,
+        };
+        let calls_of = |&rule: &ItemId| match &self[rule].meaning {
+            Meaning::Rule(rule) => rule.nodes.iter().filter_map(call).collect(),
+            _ => Vec::new(),
+        };
+        let calls: Vec<_> = rules.iter().map(calls_of).collect();
         let component = components(&calls);
         let mut reported = vec![false; calls.len()];
-        for (index, own) in calls.iter().enumerate() {
-            let rule = ItemId((items.start + index) as u32);
+        for (index, (own, rule)) in calls.iter().zip(rules).enumerate() {
             let round = own.iter().find(|&&(callee, _)| component[callee] == component[index]);
             let Some(&(callee, span)) = round.filter(|_| self[rule].is_macro) else { continue };
             if !std::mem::replace(&mut reported[component[index]], true) {

@@ -110,10 +110,7 @@ impl<'a> Checker<'a, '_> {
         self.fill_lists(&declared);
         self.settle_stack_demands();
         self.refuse_recursive_macros(own.clone());
-        self.report_unused(own.clone());
-        if unit.index == 0 {
-            self.checked.main_items = own;
-        }
+        self.report_unused(own);
     }
 
     fn enter(&mut self, context: Context) {
@@ -123,7 +120,7 @@ impl<'a> Checker<'a, '_> {
 
     fn obey_bounds(&mut self) {
         let unit = self.unit;
-        for &(list, bounds) in &unit.bounds[self.bounds.obeyed..self.context.bounds_seen] {
+        for &(list, bounds) in &unit.bounds[self.bounds.obeyed..self.context.bounds_seen as usize] {
             let found = self.look_up(list.into()).ok();
             if let Some(list) = found.filter(|&list| matches!(self[list].sort, Sort::List(..))) {
                 let was_off = self.bounds.lists.insert(list, bounds) == Some(Bounds::Off);
@@ -131,7 +128,7 @@ impl<'a> Checker<'a, '_> {
                 self.bounds.checked -= usize::from(bounds == Bounds::Off);
             }
         }
-        self.bounds.obeyed = self.context.bounds_seen;
+        self.bounds.obeyed = self.context.bounds_seen as usize;
     }
 
     fn define(&mut self, entry: &'a Entry, item: ItemId) {

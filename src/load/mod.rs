@@ -92,7 +92,7 @@ pub struct Context {
     pub prototypes: Prototypes,
     pub bounds: Bounds,
     /// How many of the unit's [`Unit::bounds`] stand before it.
-    pub bounds_seen: usize,
+    pub bounds_seen: u32,
     pub counted: Counted,
     pub traced: bool,
     /// `overflow = off`

@@ -320,7 +320,7 @@ impl<'a> Reader<'a> {
             context.warning_level = Findings::SILENT;
         }
         context.has_title = self.unit.title.is_some();
-        context.bounds_seen = self.unit.bounds.len();
+        context.bounds_seen = self.unit.bounds.len() as u32;
         self.findings.level = context.warning_level;
     }
 

@@ -49,7 +49,7 @@ pub struct Settings {
     pub allow_module: bool,
     /// The main text may be just the body of a root, with or without its point.
     pub allow_bare_root: bool,
-    /// Also lower what the main unit declares or imports but the root never reaches.
+    /// Also lower what the roots never reach.
     pub keep_unused: bool,
     /// Obey the `list` and `dictionary` pragmats.
     pub reports: bool,

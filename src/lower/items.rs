@@ -100,7 +100,7 @@ pub fn lower(
     }
     lowering.complete_pending();
     if settings.keep_unused || is_module || !differences.drops_unused {
-        lowering.keep_main_items(settings.keep_unused);
+        lowering.keep_unused();
     }
     let mut program = lowering.program;
     if lowering.is_partial || findings.errors() > 0 {
@@ -144,17 +144,13 @@ impl<'l> Lowering<'l> {
         }
     }
 
-    /// Lowers what the main unit declares, and with `imports` what it can import, used or not.
-    fn keep_main_items(&mut self, imports: bool) {
+    /// Lowers what the units declare but the roots do not lead to.
+    fn keep_unused(&mut self) {
         self.is_unreachable = true;
-        for item in self.checked.main_items.clone().map(|index| ItemId(index as u32)) {
-            let is_kept = match self.checked[item].meaning {
-                Meaning::Import => imports && self.checked.definition(item, self.sources).is_ok(),
-                Meaning::External(_) => false,
-                _ => !self.checked[item].context.dummy,
-            };
-            if is_kept {
-                self.id(item);
+        for (id, item) in (0..).zip(&self.checked.items) {
+            let is_declared = !matches!(item.meaning, Meaning::Import | Meaning::External(_));
+            if is_declared && !item.context.dummy {
+                self.id(ItemId(id));
             }
         }
         self.complete_pending();

@@ -121,8 +121,8 @@ fn macro_expansion() {
         let rules = each(n, |i| format!("'pragmat' macro = m{i}. 'a' m{i}: m{0}, m{0}.\n", i + 1));
         format!("{rules} 'a' m{n}: putc + 1. 'root' m0.")
     };
-    assert_accepted(check(&doubling(17)));
-    for depth in [18, 100] {
+    assert_accepted(check(&doubling(18)));
+    for depth in [19, 100] {
         assert_refused(
             check(&doubling(depth)),
             "macros add more members and affixes than the limit",
