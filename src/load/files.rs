@@ -144,7 +144,17 @@ impl<'a> Files<'a> {
         let spellings = [name.to_owned(), format!("{name}.ale")];
         let candidates =
             || folders.iter().flat_map(|at| spellings.iter().map(|name| at.join(name)));
-        if let Some(real) = candidates().find_map(|path| real_file(&path)) {
+        // Resolving links costs a system call for each part of a path. A plain file right in a
+        // folder that is already resolved needs none of that.
+        let known = [from, FileId::MAIN].map(|file| self[file].folder.as_deref());
+        let is_real = |path: &Path| {
+            !name.contains('/')
+                && known.contains(&path.parent())
+                && path.symlink_metadata().is_ok_and(|found| found.is_file())
+        };
+        if let Some(real) =
+            candidates().find_map(|path| if is_real(&path) { Some(path) } else { real_file(&path) })
+        {
             return self.open(real, span, symbols);
         }
         let stem = name.strip_suffix(".ale").unwrap_or(name);

@@ -92,10 +92,10 @@ impl Reader<'_> {
         let key = self.symbols.key(value.key.symbol).to_owned();
         match &key[..] {
             "if" | "ifnot" | "ifdef" | "ifndef" | "else" | "endif" => {
-                if let Err(error) = self.conditional(&key, value, reading) {
-                    if !std::mem::replace(&mut reading.damaged, true) {
-                        self.give_up(*error);
-                    }
+                if let Err(error) = self.conditional(&key, value, reading)
+                    && !std::mem::replace(&mut reading.damaged, true)
+                {
+                    self.give_up(*error);
                 }
             }
             _ if reading.skips() => {}

@@ -65,8 +65,10 @@ impl Report {
             }
             // The line on which a stretch starts ends the statement before it.
             let first = line_of(stretch.start) + usize::from(stretch.start > file.start);
-            for line in first.max(shown.1)..=line_of(stretch.end) {
-                let rest = &file.text[starts[line] as usize..];
+            let lines =
+                (first.max(shown.1)..=line_of(stretch.end)).map(|line| (line, starts[line]));
+            for (line, start) in lines {
+                let rest = &file.text[start as usize..];
                 list_line(&mut text, line + 1, rest.lines().next().unwrap_or(""), listing);
                 shown.1 = line + 1;
             }

@@ -20,19 +20,28 @@ impl Script {
     /// refused like any other that is too large.
     pub fn read(path: &Path) -> io::Result<Self> {
         let name = path.to_string_lossy().into_owned();
-        let script = Self::from_reader(name, std::fs::File::open(path)?)?;
-        Ok(Self { path: Some(path.to_owned()), ..script })
+        let file = std::fs::File::open(path)?;
+        let expected = file.metadata().map_or(0, |found| found.len().min(MAX_FILE_BYTES as u64));
+        Ok(Self {
+            name,
+            path: Some(path.to_owned()),
+            bytes: read_limited(file, expected as usize)?,
+        })
     }
 
     pub fn from_reader(name: impl Into<String>, reader: impl Read) -> io::Result<Self> {
-        let mut bytes = Vec::with_capacity(1 << 13);
-        reader.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
-        Ok(Self::from_bytes(name, bytes))
+        Ok(Self::from_bytes(name, read_limited(reader, 1 << 13)?))
     }
 
     pub fn from_bytes(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
         Self { name: name.into(), path: None, bytes: bytes.into() }
     }
+}
+
+fn read_limited(reader: impl Read, expected: usize) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::with_capacity(expected + 1);
+    reader.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    Ok(bytes)
 }
 
 #[derive(Clone, Debug, Default)]

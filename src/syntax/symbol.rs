@@ -1,17 +1,18 @@
 //! Interned tags, and how messages spell them.
 
+use std::num::NonZeroU32;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
 /// A tag without its spaces.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Symbol(u32);
+pub struct Symbol(NonZeroU32);
 
 macro_rules! known_symbols {
     ($($index:literal $name:ident $key:literal)*) => {
         impl Symbol {
-            $(pub const $name: Symbol = Symbol($index);)*
+            $(pub const $name: Symbol = Symbol::at($index);)*
         }
 
         const KNOWN: &[&str] = &[$($key),*];
@@ -35,8 +36,12 @@ known_symbols! {
 }
 
 impl Symbol {
+    const fn at(index: usize) -> Self {
+        Self(NonZeroU32::MIN.saturating_add(index as u32))
+    }
+
     pub fn index(self) -> usize {
-        self.0 as usize
+        self.0.get() as usize - 1
     }
 }
 
@@ -63,7 +68,7 @@ impl Symbols {
         if let Some(&symbol) = self.index.get(key) {
             return symbol;
         }
-        let (symbol, key) = (Symbol(self.keys.len() as u32), Rc::<str>::from(key));
+        let (symbol, key) = (Symbol::at(self.keys.len()), Rc::<str>::from(key));
         self.keys.push(key.clone());
         self.index.insert(key, symbol);
         symbol

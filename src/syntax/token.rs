@@ -66,6 +66,32 @@ impl Kind {
     }
 }
 
+/// The token that a byte is whatever follows it.
+#[inline]
+pub fn sign(byte: u8) -> Option<Kind> {
+    Some(match byte {
+        b'+' => Kind::Plus,
+        b'-' => Kind::Minus,
+        b'*' => Kind::Star,
+        b'=' => Kind::Equals,
+        b'<' => Kind::Left,
+        b'>' => Kind::Right,
+        b';' => Kind::Semicolon,
+        b',' => Kind::Comma,
+        b'.' => Kind::Point,
+        b'(' => Kind::Open,
+        b')' => Kind::Close,
+        b'[' => Kind::Sub,
+        b']' => Kind::Bus,
+        b'?' => Kind::Dummy,
+        b'~' => Kind::Complement,
+        b'&' => Kind::And,
+        b'|' => Kind::Or,
+        b'^' => Kind::Xor,
+        _ => return None,
+    })
+}
+
 /// A manifest constant that stands for a string.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Manifest {

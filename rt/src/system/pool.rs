@@ -12,7 +12,10 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 /// The alignment of all blocks, and the step between their sizes.
 const GRAIN: usize = 16;
-const LARGEST: usize = 2048;
+/// Above this, sizes go up by doubling.
+const SMALL: usize = 2048;
+const LARGEST: usize = 128 << 10;
+const CLASSES: usize = class(LARGEST).0 + 1;
 const HUGE_PAGE: usize = 2 << 20;
 /// The start of the region has small pages, so that a small program touches little memory.
 const SMALL_PAGES: usize = 1 << 20;
@@ -27,7 +30,7 @@ struct Pool {
     next: Cell<*mut u8>,
     left: Cell<usize>,
     /// By size: the last freed block, whose first word points to the one before it.
-    freed: [Cell<*mut u8>; LARGEST / GRAIN + 1],
+    freed: [Cell<*mut u8>; CLASSES],
 }
 
 thread_local! {
@@ -37,8 +40,14 @@ thread_local! {
     };
 }
 
-fn grains(size: usize) -> usize {
-    size.div_ceil(GRAIN)
+/// The index of the list for blocks of this size, and the bytes that they really have.
+#[inline]
+const fn class(size: usize) -> (usize, usize) {
+    if size <= SMALL {
+        return (size.div_ceil(GRAIN), size.next_multiple_of(GRAIN));
+    }
+    let bytes = size.next_power_of_two();
+    (SMALL / GRAIN + (bytes / SMALL).ilog2() as usize, bytes)
 }
 
 #[inline]
@@ -48,7 +57,7 @@ pub fn holds(block: *mut u8) -> bool {
 
 /// Whether a block of the pool that has one size also serves as one of the other.
 pub fn is_same_class(size: usize, other: usize) -> bool {
-    grains(size) == grains(other)
+    class(size) == class(other)
 }
 
 /// `None` if the system has to supply the block.
@@ -58,13 +67,17 @@ pub fn take(layout: Layout) -> Option<*mut u8> {
         return None;
     }
     POOL.with(|pool| {
-        let (list, bytes) = (&pool.freed[grains(layout.size())], grains(layout.size()) * GRAIN);
+        let (index, bytes) = class(layout.size());
+        let list = &pool.freed[index];
         let freed = list.get();
         if !freed.is_null() {
             // SAFETY: `give_back` has written a pointer there, and nobody has had the block since.
             list.set(unsafe { freed.cast::<*mut u8>().read() });
             return Some(freed);
         } else if pool.left.get() < bytes && !pool.claim() {
+            return None;
+        } else if bytes > SMALL && pool.left.get() > REGION - SMALL_PAGES {
+            // Buffers that a small program hardly touches must not use up the small pages.
             return None;
         }
         pool.left.set(pool.left.get() - bytes);
@@ -80,7 +93,7 @@ pub fn take(layout: Layout) -> Option<*mut u8> {
 pub unsafe fn give_back(block: *mut u8, size: usize) {
     POOL.with(|pool| {
         if !pool.next.get().is_null() {
-            let before = pool.freed[grains(size)].replace(block);
+            let before = pool.freed[class(size).0].replace(block);
             // SAFETY: the block is ours again, and is at least one aligned grain long.
             unsafe { block.cast::<*mut u8>().write(before) };
         }
@@ -132,7 +145,8 @@ mod tests {
         let mut live: Vec<(*mut u8, usize, u8)> = Vec::new();
         let (mut pooled, mut overflowed) = (0, 0);
         for step in 0..80_000 {
-            let (size, mark) = (random.usize(1..LARGEST + 100), random.u8(..));
+            let most = if step % 100 == 0 { LARGEST + 100 } else { SMALL + 100 };
+            let (size, mark) = (random.usize(1..most), random.u8(..));
             // SAFETY: each block is used with its own layout, and only while it is live.
             unsafe {
                 let block = if step % 3 == 2 {
@@ -154,7 +168,7 @@ mod tests {
                     block
                 };
                 pooled += usize::from(holds(block));
-                overflowed += usize::from(size <= LARGEST && !holds(block));
+                overflowed += usize::from(size <= SMALL && !holds(block));
                 block.write_bytes(mark, size);
                 live.push((block, size, mark));
             }

@@ -134,7 +134,7 @@ impl<'a> Builder<'_, 'a, '_> {
         let fits = if block == 0 {
             given == fixed
         } else {
-            given >= least && (given - fixed) % block == 0
+            given >= least && (given - fixed).is_multiple_of(block)
         };
         let tag = || self.checker.quoted(call.rule.span);
         let error = match call.anchor {

@@ -10,7 +10,7 @@ use std::borrow::Cow;
 pub use columns::Columns;
 pub use commas::commas_in;
 
-use super::token::{Flaw, KEYWORDS, Keyword, Kind, Manifest, Token};
+use super::token::{Flaw, KEYWORDS, Keyword, Kind, Manifest, Token, sign};
 use super::{Differences, Form, Remark, Symbol, Symbols};
 use crate::alice::FileKind;
 use crate::source::limits::MAX_NESTING;
@@ -210,8 +210,22 @@ impl<'a> Lexer<'a> {
         self.at != start
     }
 
-    #[inline]
+    #[inline(always)]
     fn token(&mut self, after_operand: bool) -> Token {
+        let start = self.at;
+        let byte = self.byte().unwrap_or(0);
+        let kind = match sign(byte) {
+            Some(kind) => {
+                self.at += 1;
+                kind
+            }
+            None if byte.is_ascii_alphabetic() => self.tag(start),
+            None => return self.token_after_layout(after_operand),
+        };
+        Token { kind, span: self.since(start) }
+    }
+
+    fn token_after_layout(&mut self, after_operand: bool) -> Token {
         let previous_end = self.at;
         self.skip_layout();
         let start = self.at;
@@ -226,27 +240,10 @@ impl<'a> Lexer<'a> {
             '_' => self.manifest(start),
             '/' if after_operand => Kind::Slash,
             '/' => self.character_denotation(),
-            '+' => Kind::Plus,
-            '-' => Kind::Minus,
-            '*' => Kind::Star,
-            '=' => Kind::Equals,
             '!' if self.take(b'=') => Kind::NotEquals,
-            '<' => Kind::Left,
-            '>' => Kind::Right,
             ':' if self.take(b':') => Kind::Qualifier,
             ':' => Kind::Colon,
-            ';' => Kind::Semicolon,
-            ',' => Kind::Comma,
-            '.' => Kind::Point,
-            '(' => Kind::Open,
-            ')' => Kind::Close,
-            '[' => Kind::Sub,
-            ']' => Kind::Bus,
-            '#' | '?' => Kind::Dummy,
-            '~' => Kind::Complement,
-            '&' => Kind::And,
-            '|' => Kind::Or,
-            '^' => Kind::Xor,
+            '#' => Kind::Dummy,
             '×' => {
                 self.form(Form::TimesSign, self.since(start));
                 Kind::Star
@@ -255,10 +252,10 @@ impl<'a> Lexer<'a> {
                 self.remark(Remark::TypographicDash, self.since(start));
                 Kind::Minus
             }
-            _ => {
+            _ => u8::try_from(first).ok().and_then(sign).unwrap_or_else(|| {
                 self.check_decoded(first, start);
                 Kind::Bad(Flaw::Stray)
-            }
+            }),
         };
         Token { kind, span: self.since(start) }
     }
