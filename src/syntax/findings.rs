@@ -68,7 +68,7 @@ impl Findings {
 
     /// Whether a hint that costs a pass over the program can still be afforded.
     pub fn explains(&self) -> bool {
-        self.raised < 50
+        self.raised < 20
     }
 
     /// In the order of the text. Warnings are dropped if there are errors, which may cause them.
