@@ -149,6 +149,10 @@ impl Compiler {
         (entry.tier >= Some(tier)).then(|| entry.code.load(Ordering::Relaxed))
     }
 
+    pub fn defers(&mut self, variant: VariantId) -> bool {
+        self.optimiser.defers(variant)
+    }
+
     pub fn first_tier(&self, variant: VariantId) -> Tier {
         self.optimiser.first_tier(variant)
     }

@@ -25,6 +25,8 @@ pub struct Workshop {
 
 struct Shared {
     compiler: Mutex<Compiler>,
+    /// The hot variants that the helper has yet to deal with.
+    waiting: Mutex<FxHashSet<VariantId>>,
     looks_ahead: AtomicBool,
     closed: AtomicBool,
 }
@@ -35,7 +37,6 @@ struct Orders {
     may_start: bool,
     /// It is sent hot variants, or nothing just to wake it.
     helper: Option<(Sender<Option<VariantId>>, JoinHandle<()>)>,
-    sent: FxHashSet<VariantId>,
     first_calls: u32,
 }
 
@@ -48,6 +49,7 @@ impl Workshop {
     pub fn new(compiler: Compiler, with_helper: bool) -> Self {
         let shared = Shared {
             compiler: Mutex::new(compiler),
+            waiting: Mutex::default(),
             looks_ahead: false.into(),
             closed: false.into(),
         };
@@ -76,15 +78,15 @@ impl Workshop {
 
     /// Has a variant optimised, now or soon, and gives whether that is done.
     pub fn promote(&self, variant: VariantId) -> Result<bool, Fault> {
-        let mut orders = lock(&self.orders);
-        if orders.sent.contains(&variant) || self.send(&mut orders, Some(variant)) {
-            orders.sent.insert(variant);
-            let compiler = self.shared.compiler.try_lock();
-            return Ok(
-                compiler.is_ok_and(|compiler| compiler.code(variant, Tier::Optimised).is_some())
-            );
+        let compiler = self.shared.compiler.try_lock();
+        if compiler.is_ok_and(|compiler| compiler.code(variant, Tier::Optimised).is_some()) {
+            return Ok(true);
         }
-        self.shared.make(variant, Tier::Optimised).map(|_| true)
+        let is_new = lock(&self.shared.waiting).insert(variant);
+        if !is_new || self.send(&mut lock(&self.orders), Some(variant)) {
+            return Ok(false);
+        }
+        self.shared.optimise(variant)
     }
 
     /// Whether there is a helper to take the order.
@@ -114,16 +116,26 @@ impl Shared {
         lock(&self.compiler).install(job)
     }
 
+    fn optimise(&self, variant: VariantId) -> Result<bool, Fault> {
+        let is_wanted = !lock(&self.compiler).defers(variant);
+        if is_wanted {
+            self.make(variant, Tier::Optimised)?;
+        }
+        lock(&self.waiting).remove(&variant);
+        Ok(is_wanted)
+    }
+
+    /// Failures are let pass: hot code stays plain, and a run that needs a rule will say itself why
+    /// it cannot be had.
     fn help(&self, orders: &Receiver<Option<VariantId>>) {
         let foreseen = || self.looks_ahead.load(Relaxed).then(|| lock(&self.compiler).foresee())?;
         while !self.closed.load(Relaxed) {
-            let hot = orders.try_iter().flatten().next().map(|variant| (variant, Tier::Optimised));
-            let work = hot.or_else(|| Some((foreseen()?, Tier::Plain)));
-            let work = work.or_else(|| Some((orders.recv().ok()??, Tier::Optimised)));
-            if let Some((variant, tier)) = work {
-                // For want of memory, hot code stays plain; a run that needs a rule will say why
-                // it cannot be had.
-                let _ = self.make(variant, tier);
+            if let Some(hot) = orders.try_iter().flatten().next() {
+                let _ = self.optimise(hot);
+            } else if let Some(variant) = foreseen() {
+                let _ = self.make(variant, Tier::Plain);
+            } else if let Ok(Some(hot)) = orders.recv() {
+                let _ = self.optimise(hot);
             }
         }
     }

@@ -12,7 +12,7 @@ mod profile;
 mod survey;
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicI32;
+use std::sync::atomic::{AtomicI32, Ordering};
 
 use aleph_rt::Word;
 use rustc_hash::FxHashMap;
@@ -67,6 +67,8 @@ pub struct Optimiser {
     /// By rule; made when first needed.
     profiles: Vec<Option<Arc<Profile>>>,
     specialisations: Vec<u8>,
+    /// By rule: whether it has been inlined somewhere since it was last found hot.
+    inlined: Vec<bool>,
     /// Each with the calls or turns that are left until it is hot.
     variants: Vec<(Variant, Box<AtomicI32>)>,
     variant_ids: FxHashMap<Variant, VariantId>,
@@ -78,6 +80,7 @@ impl Optimiser {
             survey: Survey::new(&program, settings.resumed),
             profiles: vec![None; program.rules.len()],
             specialisations: vec![0; program.rules.len()],
+            inlined: vec![false; program.rules.len()],
             variants: Vec::new(),
             variant_ids: FxHashMap::default(),
             program,
@@ -133,6 +136,18 @@ impl Optimiser {
         let variant = self.variant(id);
         let at_once = self.settings.hot_after == Some(0) && self.can_optimise(variant.rule);
         if at_once || variant.only_loop.is_some() { Tier::Optimised } else { Tier::Plain }
+    }
+
+    /// Whether a hot variant should prove itself once more. If its rule has just been inlined, the
+    /// calls that made it hot may well have ceased.
+    pub fn defers(&mut self, id: VariantId) -> bool {
+        let (variant, countdown) = &self.variants[id.0 as usize];
+        let defers =
+            variant.only_loop.is_none() && std::mem::take(&mut self.inlined[variant.rule.index()]);
+        if defers {
+            countdown.store(self.settings.hot_after.unwrap_or(0), Ordering::Relaxed);
+        }
+        defers
     }
 
     /// Plain code refers to counters in `self`, which must outlive it.

@@ -86,6 +86,7 @@ impl Builder<'_> {
             (self.current, self.weight) = (call.gap, call.weight);
             (self.scope, self.span) = (site.scope, site.span);
             if self.optimising && self.takes_whole(&call) {
+                self.optimiser.inlined[call.rule.index()] = true;
                 self.inline(&call, &[], None);
             } else if self.optimising
                 && let Some(opening) = self.takes_opening(&call)
