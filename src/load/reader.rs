@@ -383,9 +383,10 @@ impl<'a> Reader<'a> {
         match entry.declaration.role {
             Role::Root(_) if !reading.compile => {
                 if self.unit.bases[entry.context.base].module.is_some() {
-                    let error = Diagnostic::error(span, "the head of a module may not hold a root")
-                        .hint("put the body between the pragmats `if = compile` and `endif = compile`");
-                    self.findings.add(error);
+                    let hint = "put the body between the pragmats `if = compile` and \
+                                `endif = compile`";
+                    let error = Diagnostic::error(span, "the head of a module may not hold a root");
+                    self.findings.add(error.hint(hint));
                 }
                 return;
             }

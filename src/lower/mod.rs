@@ -73,7 +73,7 @@ impl FrontEnd<'_> {
         let (mut program, mut unseen) = (None, Findings::new(differences));
         let is_well_formed = findings.errors() == 0;
         if !loaded.incomplete {
-            // After errors of form the rest is checked only to weigh the dialects against each other.
+            // After errors of form the rest is checked only to weigh the two dialects.
             let checked = check(
                 &loaded,
                 sources,

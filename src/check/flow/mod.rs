@@ -219,7 +219,7 @@ impl Flow<'_, '_> {
         (0..).zip(self.head.types.affixes.iter().copied())
     }
 
-    /// The formals of a chunk that are `wanted`, which is told whether they are in the repeat block.
+    /// The formals of a chunk that are `wanted`, which is told if they are in the repeat block.
     fn mask(&self, chunk: Chunk, wanted: impl Fn(Affix, bool) -> bool) -> u64 {
         let repeats = |slot: u32| self.head.types.anchor.is_some_and(|at| at <= slot as usize);
         let formals = self.formals().skip(chunk.slots().start as usize).take(64);
