@@ -5,6 +5,7 @@ mod classes;
 mod loops;
 mod operands;
 mod statements;
+mod traps;
 
 use std::collections::HashSet;
 
@@ -20,10 +21,12 @@ pub fn program(seed: u64) -> Program {
         lists: Vec::new(),
         heads: Vec::new(),
         recursive: 0,
+        aliases_stacks: false,
         members: 0,
         essential: HashSet::new(),
         scope: Scope::default(),
     };
+    generator.aliases_stacks = generator.chance(30);
     let globals: Vec<_> = (0..generator.random.usize(2..6)).map(|_| generator.number()).collect();
     generator.globals = globals.len();
     generator.lists = (0..generator.random.usize(2..5)).map(|at| generator.new_list(at)).collect();
@@ -47,6 +50,8 @@ struct Generator {
     heads: Vec<Head>,
     /// The rules from 1 up to this one may call each other. Their first affix limits the depth.
     recursive: usize,
+    /// Rules take several stacks, and get more combinations of them than are worth specialising on.
+    aliases_stacks: bool,
     members: usize,
     essential: HashSet<MemberId>,
     scope: Scope,
@@ -126,8 +131,8 @@ impl Generator {
 
     /// The first list is a stack without selectors.
     fn new_list(&mut self, at: usize) -> List {
-        let calibre = if at == 0 { 1 } else { self.pick(&[1, 1, 2, 3]) };
-        let is_stack = at == 0 || self.chance(70);
+        let calibre = if at == 0 || self.aliases_stacks { 1 } else { self.pick(&[1, 1, 2, 3]) };
+        let is_stack = at == 0 || self.aliases_stacks || self.chance(70);
         let blocks = self.pick(&[usize::from(!is_stack), 3, 8, 9, 16, 17, 24]);
         let words: Vec<_> = (0..blocks * calibre).map(|_| self.number()).collect();
         let room = is_stack.then(|| words.len() + calibre * self.pick(&[4, 40, 300, 5000]));
@@ -149,6 +154,9 @@ impl Generator {
                 0..3 => Affix::Table(count),
                 _ => self.pick(&words),
             });
+        }
+        if has_effect && self.aliases_stacks {
+            formals.extend([Affix::Stack(1); 3]);
         }
         if !has_effect {
             formals.push(self.pick(&words[2..]));
@@ -207,7 +215,8 @@ impl Generator {
             let mut round = Vec::new();
             for rule in 1..generator.heads.len() {
                 round.extend(generator.statements(0..2));
-                round.push(generator.call_and_go_on(rule));
+                let calls = if generator.aliases_stacks && rule < 3 { 9 } else { 1 };
+                round.extend((0..calls).map(|_| generator.call_and_go_on(rule)));
                 let shown = generator.simple();
                 round.push(generator.primitive(Primitive::Show, [shown]));
             }

@@ -18,7 +18,10 @@ impl Generator {
     fn statement(&mut self) -> Vec<Member> {
         let (may_nest, has_effect) = (self.scope.depth < DEEPEST, self.head().has_effect);
         let may_call = !self.scope.avoids_calls;
-        vec![match self.random.u32(..100) {
+        vec![match self.random.u32(..120) {
+            100..110 => return self.range_trap(),
+            110..114 => return self.branch_trap(),
+            114..120 if has_effect => return self.alias_trap(),
             0..15 if may_nest => return self.any_loop(),
             15..27 if may_nest => self.choice(),
             27..32 if may_nest => self.classification(),
@@ -137,7 +140,7 @@ impl Generator {
         vec![start, masking, self.primitive(Primitive::PutChar, [code])]
     }
 
-    fn resize(&mut self) -> Member {
+    pub(super) fn resize(&mut self) -> Member {
         let list = self.list(true);
         let pointer = self.scope.pointers.iter().rfind(|pointer| pointer.1 == list).copied();
         match (self.random.u32(..24), pointer) {
