@@ -17,7 +17,8 @@ pub enum Glue {
     Enter { can_fail: bool },
     /// Stands in for any rule that has no code yet: has it compiled, and goes there.
     Stub,
-    /// Calls [`run::serve`] and keeps all registers, so that a slow path costs the fast one nothing.
+    /// `(place, service, count)`: calls [`run::serve`] on the details in the header. It keeps all
+    /// registers and needs only constants, so that a slow path costs the fast one nothing.
     Preserving,
 }
 
@@ -27,7 +28,7 @@ pub fn signature(convention: CallConv, parameters: &[Type], results: &[Type]) ->
 }
 
 pub fn preserving_signature() -> Signature {
-    signature(CallConv::PreserveAll, &[I64; 5], &[])
+    signature(CallConv::PreserveAll, &[I64; 3], &[])
 }
 
 pub fn build(
@@ -78,7 +79,10 @@ pub fn build(
             builder.ins().return_call_indirect(own, code, &parameters);
         }
         Glue::Preserving => {
-            let arguments = [&[pinned], &parameters[..]].concat();
+            let own_frame = builder.ins().get_frame_pointer(I64);
+            let frame = builder.ins().load(I64, MemFlagsData::trusted(), own_frame, 0);
+            let words = builder.ins().iadd_imm_s(pinned, i64::from(header_offset!(details)));
+            let arguments = [pinned, parameters[0], frame, parameters[1], words, parameters[2]];
             let answer = call_rust(&mut builder, run::serve as *const () as usize, &arguments, I32);
             let state = builder.ins().get_pinned_reg(I64);
             builder.ins().store(MemFlagsData::trusted(), answer, state, header_offset!(answer));

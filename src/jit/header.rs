@@ -17,7 +17,7 @@ pub struct Header {
     pub fuel: Word,
     /// Whether a rare request succeeded; its glue has no register in which to say so.
     pub answer: Word,
-    /// The values that a failed check reports.
+    /// The values that a failed check reports, or the affixes of a rare request.
     pub details: [Word; MAX_DETAILS],
 }
 

@@ -166,7 +166,7 @@ macro_rules! request {
             let (function, site) = place.split();
             // SAFETY: the caller is that function, and waits with that frame.
             let here = |run: &Run| unsafe { run.trace(function, Some(site), frame) };
-            // SAFETY: the words are in the caller's frame or the scratch area, and it is waiting.
+            // SAFETY: the words are in the caller's frame, the header or the scratch area, and it waits.
             let affixes = unsafe { slice::from_raw_parts_mut(affixes, count) };
             let work = |$run: &mut Run| {
                 let ($subject, $affixes, $here) = (subject, affixes, here);

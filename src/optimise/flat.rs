@@ -217,7 +217,7 @@ pub struct Call {
     pub site: SiteId,
 }
 
-/// The most values that a failed check can report.
+/// The most values that a failed check can report, and that a rare request can have.
 pub const MAX_DETAILS: usize = 4;
 
 #[derive(Clone, Debug)]

@@ -152,17 +152,22 @@ pub(super) fn pack_codes(
 #[inline]
 fn pack_short(memory: &mut Memory, codes: std::ops::Range<usize>, target: usize) -> Option<Word> {
     const BYTES: usize = 16;
+    static MASKS: [Word; 2 * BYTES] = {
+        let mut masks = [0; 2 * BYTES];
+        *masks.first_chunk_mut().unwrap() = [-1; BYTES];
+        masks
+    };
     let (length, record) = (codes.len(), memory.records[target]);
     if length >= BYTES || ((record.capacity - record.length) as usize) < width_for(BYTES) {
         return None;
     }
     let window: &[Word; BYTES] = memory.words.get(codes.start..)?.first_chunk()?;
-    let (mut bytes, mut strange) = ([0; BYTES], 0);
-    for (at, (byte, &code)) in (0..).zip(bytes.iter_mut().zip(window)) {
-        let mask = -Word::from(at < length as Word);
-        strange |= (code | code.wrapping_sub(1)) & mask;
-        *byte = (code & mask) as u8;
-    }
+    let masks: &[Word; BYTES] = MASKS[BYTES - length..].first_chunk()?;
+    let kept: [Word; BYTES] = std::array::from_fn(|at| window[at] & masks[at]);
+    // Adding its mask turns a code of 0 into -1, and leaves the places past the codes at 0.
+    let strange =
+        kept.iter().zip(masks).fold(0, |all, (&code, &mask)| all | code | code.wrapping_add(mask));
+    let bytes = kept.map(|code| code as u8);
     if strange & !0x7f != 0 {
         return None;
     }

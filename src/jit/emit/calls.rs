@@ -8,7 +8,7 @@ use super::{Emitter, Route, rule_signature};
 use crate::jit::glue::{preserving_signature, signature};
 use crate::jit::header::header_offset;
 use crate::jit::run::{self, Place};
-use crate::optimise::flat::{Address, Affixes, Ask, Call, Memory};
+use crate::optimise::flat::{Address, Affixes, Ask, Call, MAX_DETAILS, Memory};
 
 impl Emitter<'_> {
     pub(super) fn call(&mut self, call: &Call) {
@@ -54,35 +54,33 @@ impl Emitter<'_> {
     }
 
     pub(super) fn ask(&mut self, ask: &Ask) {
-        let (words, count) = match &ask.affixes {
-            Affixes::Listed(affixes) => {
-                let size = &mut self.builder.func.sized_stack_slots[self.affixes].size;
-                *size = (*size).max(4 * affixes.len().max(1) as u32);
-                for (at, &(value, _)) in affixes.iter().enumerate() {
-                    let (value, to) = (self.value(value), self.affix(at));
-                    self.store(value, to);
+        let (callback, subject) = run::callback(ask.request);
+        let place = Place::new(self.surroundings.number, ask.site);
+        let (place, subject) = (self.address(place.0 as usize), self.address(subject));
+        let (words, count) = match ask.affixes {
+            Affixes::Listed(ref affixes) => {
+                let first = self.room_for_affixes(ask.rare, affixes.len());
+                for (offset, &(value, _)) in (first.offset..).step_by(4).zip(affixes) {
+                    let value = self.value(value);
+                    self.store(value, Pointer { offset, ..first });
                 }
-                (self.affix(0).base, self.address(affixes.len()))
+                (first.base, self.address(affixes.len()))
             }
-            &Affixes::Scratch { start, count } => {
+            Affixes::Scratch { start, count } => {
                 let first = self.word(Address { memory: Memory::Scratch, index: start, offset: 0 });
                 let count = self.value(count);
                 (
                     self.builder.ins().iadd_imm_s(first.base, i64::from(first.offset)),
-                    self.builder.ins().uextend(I64, count),
+                    self.extend(count),
                 )
             }
         };
-        let (callback, subject) = run::callback(ask.request);
-        let place = Place::new(self.surroundings.number, ask.site);
-        let (place, subject) = (self.address(place.0 as usize), self.address(subject));
-        let mut arguments =
-            vec![place, self.builder.ins().get_frame_pointer(I64), subject, words, count];
-        let (callee, address) = if ask.rare {
-            (preserving_signature(), self.surroundings.preserving_glue)
+        let (callee, address, arguments) = if ask.rare {
+            (preserving_signature(), self.surroundings.preserving_glue, vec![place, subject, count])
         } else {
-            arguments.insert(0, self.builder.ins().get_pinned_reg(I64));
-            (signature(self.surroundings.isa.default_call_conv(), &[I64; 6], &[I32]), callback)
+            let (state, frame) = (self.state(), self.builder.ins().get_frame_pointer(I64));
+            let callee = signature(self.surroundings.isa.default_call_conv(), &[I64; 6], &[I32]);
+            (callee, callback, vec![state, place, frame, subject, words, count])
         };
         let (callee, address) = (self.builder.import_signature(callee), self.address(address));
         let made = self.builder.ins().call_indirect(callee, address, &arguments);
@@ -96,18 +94,25 @@ impl Emitter<'_> {
             self.assign(success, answer);
         }
         if let Affixes::Listed(affixes) = &ask.affixes {
-            for (at, result) in
-                affixes.iter().enumerate().filter_map(|(at, affix)| Some((at, affix.1?)))
-            {
-                let from = self.affix(at);
-                let value = self.load(I32, from);
+            for (at, result) in (0..).zip(affixes).filter_map(|(at, affix)| Some((at, affix.1?))) {
+                let first = self.room_for_affixes(ask.rare, affixes.len());
+                let value = self.load(I32, Pointer { offset: first.offset + 4 * at, ..first });
                 self.assign(result, value);
             }
         }
     }
 
-    fn affix(&mut self, at: usize) -> Pointer {
-        let base = self.builder.ins().stack_addr(I64, self.affixes, 0);
-        Pointer { flags: self.regions.other, base, offset: 4 * at as i32 }
+    fn room_for_affixes(&mut self, is_rare: bool, count: usize) -> Pointer {
+        if is_rare {
+            assert!(count <= MAX_DETAILS, "the affixes of a rare request fit into the header");
+            return self.header(header_offset!(details));
+        }
+        let size = &mut self.builder.func.sized_stack_slots[self.affixes].size;
+        *size = (*size).max(4 * count.max(1) as u32);
+        Pointer {
+            flags: self.regions.other,
+            base: self.builder.ins().stack_addr(I64, self.affixes, 0),
+            offset: 0,
+        }
     }
 }

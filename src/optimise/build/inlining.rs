@@ -15,7 +15,7 @@ const SMALL: u32 = 250;
 /// A rule up to this size is inlined if it is called in one place, and that is among the hottest.
 const LARGE: u32 = 2500;
 /// A body of size `n` is inlined where it runs at least `n / RARITY` as often as the hottest code.
-const RARITY: f32 = 5000.0;
+const RARITY: f32 = 2500.0;
 /// A rule that takes more steps than this for each call gains nothing from being inlined.
 const LONG_RUN: f32 = 250.0;
 /// How much of a rule may be inlined within itself, along any one chain of calls.
@@ -23,20 +23,36 @@ const RECURSIVE_BUDGET: u32 = 50;
 /// The opening of a rule is inlined if it settles this share of the calls.
 const SETTLES: f32 = 0.25;
 
-/// How much more of each size a function can take in; Cranelift's time grows with it.
+/// How much more a function can take in; Cranelift's time grows with it.
 pub struct Budget {
-    tiny: u32,
-    small: u32,
+    /// Tiny bodies may overdraw it.
+    small: i32,
     large: u32,
-    openings: u32,
 }
 
 impl Budget {
-    pub const FULL: Self = Self { tiny: 3000, small: 700, large: LARGE, openings: 500 };
-}
+    const BASE: i32 = 400;
+    const OVERDRAFT: i32 = 1500;
 
-fn spend(budget: &mut u32, size: u32) -> bool {
-    budget.checked_sub(size).map(|left| *budget = left).is_some()
+    /// A function with more code of its own has more calls that deserve it.
+    pub fn new(size: u32) -> Self {
+        Self { small: Self::BASE + size.min(LARGE) as i32, large: LARGE }
+    }
+
+    fn spend(&mut self, size: u32) -> bool {
+        let is_affordable = match size {
+            ..=TINY => self.small > -Self::OVERDRAFT,
+            _ if size <= SMALL => size as i32 <= self.small,
+            _ => size <= self.large,
+        };
+        if is_affordable && size <= SMALL {
+            self.small -= size as i32;
+        } else if is_affordable {
+            self.large -= size;
+            self.small += size as i32;
+        }
+        is_affordable
+    }
 }
 
 /// A call whose actuals have been read and whose results are awaited.
@@ -118,7 +134,7 @@ impl Builder<'_> {
         }
         let opening = Opening::of(rule, &self.optimiser.profile(call.rule))?;
         let is_worthwhile = opening.size <= 2 * TINY && opening.settles >= SETTLES;
-        (is_worthwhile && spend(&mut self.budget.openings, opening.size + 1)).then_some(opening)
+        (is_worthwhile && self.budget.spend(opening.size + 1)).then_some(opening)
     }
 
     fn takes_whole(&mut self, call: &OpenCall) -> bool {
@@ -139,7 +155,7 @@ impl Builder<'_> {
             site = scope.caller;
         }
         let is_worthwhile = match copies_above {
-            0 if size <= TINY => true,
+            0 if size <= TINY => self.is_often(call, 1),
             0 if size <= SMALL => self.is_often(call, size) && !self.runs_long(call.rule),
             0 => {
                 let is_sole = self.optimiser.survey.calls[call.rule.index()] == 1;
@@ -151,12 +167,7 @@ impl Builder<'_> {
                     && copies_above * size <= RECURSIVE_BUDGET
             }
         };
-        let budget = match size {
-            ..=TINY => &mut self.budget.tiny,
-            _ if size <= SMALL => &mut self.budget.small,
-            _ => &mut self.budget.large,
-        };
-        is_worthwhile && spend(budget, size)
+        is_worthwhile && self.budget.spend(size)
     }
 
     fn runs_long(&mut self, rule: RuleId) -> bool {

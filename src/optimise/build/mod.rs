@@ -28,6 +28,7 @@ use inlining::{Budget, OpenCall};
 
 pub fn build(optimiser: &mut Optimiser, variant: VariantId, tier: Tier) -> Function {
     let (program, linked) = (optimiser.program.clone(), optimiser.linked.clone());
+    let size = optimiser.survey.sizes[optimiser.variant(variant).rule.index()];
     let mut builder = Builder {
         program: &program,
         linked: &linked,
@@ -41,7 +42,7 @@ pub fn build(optimiser: &mut Optimiser, variant: VariantId, tier: Tier) -> Funct
         scope: 0,
         span: Span::NONE,
         open_calls: BinaryHeap::new(),
-        budget: Budget::FULL,
+        budget: Budget::new(size),
         peak: 1.0,
     };
     builder.new_block();

@@ -1,5 +1,6 @@
 //! The passes over a flat function. Debug builds verify it after each.
 
+mod branches;
 mod cells;
 mod dead;
 mod forward;
@@ -41,6 +42,9 @@ const OPTIMISED: &[Pass] = &[
     ("values", values::run),
     SIMPLIFY,
     ("dead code", dead::run),
+    SIMPLIFY,
+    ("ranges", branches::join_ranges),
+    ("returns", branches::copy_returns),
     SIMPLIFY,
     ("stack", stack::run),
     ("layout", layout::run),
