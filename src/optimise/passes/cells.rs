@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::add_preheader;
-use crate::optimise::flat::{Cell, Field, Function, Instr, Val, Var};
+use crate::optimise::flat::{Cell, Function, Instr, Val, Var};
 use crate::optimise::graph::{Graph, Loop};
 
 type Set = u128;
