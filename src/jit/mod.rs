@@ -14,6 +14,8 @@ mod memory;
 mod run;
 mod stack;
 mod target;
+#[cfg(test)]
+mod tests;
 mod trace;
 mod workshop;
 

@@ -1,7 +1,7 @@
 //! Arithmetic, tests, loads and stores.
 
 use aleph_rt::Word;
-use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{InstBuilder, Value};
 
@@ -87,42 +87,40 @@ impl Emitter<'_> {
 
     /// Gives a flag that is set if the outcome of the test is `wanted`.
     pub(super) fn test_as(&mut self, test: Test, wanted: bool) -> Value {
-        let (left, condition, right) = match (test.relation, test.right) {
-            (Relation::Equal, _) => (self.value(test.left), IntCC::Equal, test.right),
-            (Relation::NotEqual, _) => (self.value(test.left), IntCC::NotEqual, test.right),
-            (Relation::Less, _) => (self.value(test.left), IntCC::SignedLessThan, test.right),
-            (Relation::LessOrEqual, _) => {
-                (self.value(test.left), IntCC::SignedLessThanOrEqual, test.right)
+        let Test { relation, left, right } = test;
+        let (left, condition, right) = match (relation, left, right) {
+            (Relation::Equal, ..) => (left, IntCC::Equal, right),
+            (Relation::NotEqual, ..) => (left, IntCC::NotEqual, right),
+            (Relation::Less, ..) => (left, IntCC::SignedLessThan, right),
+            (Relation::LessOrEqual, ..) => (left, IntCC::SignedLessThanOrEqual, right),
+            (Relation::Below, ..) => (left, IntCC::UnsignedLessThan, right),
+            (Relation::Fits(Op::Add), other, Val::Const(step @ 0..))
+            | (Relation::Fits(Op::Add), Val::Const(step @ 0..), other) => {
+                (other, IntCC::SignedLessThanOrEqual, (Word::MAX - step).into())
             }
-            (Relation::Below, _) => (self.value(test.left), IntCC::UnsignedLessThan, test.right),
-            (Relation::Fits(Op::Add), Val::Const(step @ 0..)) => {
-                (self.value(test.left), IntCC::SignedLessThanOrEqual, (Word::MAX - step).into())
+            (Relation::Fits(Op::Subtract), _, Val::Const(step @ 0..)) => {
+                (left, IntCC::SignedGreaterThanOrEqual, (Word::MIN + step).into())
             }
-            (Relation::Fits(Op::Subtract), Val::Const(step @ 0..)) => {
-                (self.value(test.left), IntCC::SignedGreaterThanOrEqual, (Word::MIN + step).into())
-            }
-            (Relation::Fits(op), _) => {
-                let (x, y) = (self.value(test.left), self.value(test.right));
-                let (x, y) =
-                    (self.builder.ins().sextend(I64, x), self.builder.ins().sextend(I64, y));
-                let exact = match op {
-                    Op::Add => self.builder.ins().iadd(x, y),
-                    Op::Subtract => self.builder.ins().isub(x, y),
-                    _ => self.builder.ins().imul(x, y),
+            (Relation::Fits(op), ..) => {
+                let (x, y) = (self.value(left), self.value(right));
+                let (_, overflows) = match op {
+                    Op::Add => self.builder.ins().sadd_overflow(x, y),
+                    Op::Subtract => self.builder.ins().ssub_overflow(x, y),
+                    _ => self.builder.ins().smul_overflow(x, y),
                 };
-                let wrapped = self.compute(op, test.left, test.right);
-                let wrapped = self.builder.ins().sextend(I64, wrapped);
-                let condition = if wanted { IntCC::Equal } else { IntCC::NotEqual };
-                return self.builder.ins().icmp(condition, exact, wrapped);
+                return if wanted {
+                    self.builder.ins().icmp_imm_u(IntCC::Equal, overflows, 0)
+                } else {
+                    overflows
+                };
             }
         };
-        let right = self.value(right);
-        let condition = if wanted {
-            condition
-        } else {
-            cranelift_codegen::ir::condcodes::CondCode::complement(condition)
-        };
-        self.builder.ins().icmp(condition, left, right)
+        let (left, right) = (self.value(left), self.value(right));
+        self.builder.ins().icmp(
+            if wanted { condition } else { condition.complement() },
+            left,
+            right,
+        )
     }
 
     fn count(&mut self, counter: usize, test: Option<Test>) {

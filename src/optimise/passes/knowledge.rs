@@ -204,6 +204,7 @@ impl Knowledge {
             (Relation::Equal, false) if a == b && a == c => (ANY, (c + 1, d)),
             (Relation::Less, true) => ((a, d - 1), (a + 1, d)),
             (Relation::Less, false) => ((c, b), (c, b)),
+            (Relation::Fits(Op::Add), true) => ((ANY.0 - d, ANY.1 - c), (ANY.0 - b, ANY.1 - a)),
             (Relation::Below, true) => {
                 self.learn_span(left, right);
                 ((0, d - 1), (a.max(0) + 1, d))
