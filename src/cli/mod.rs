@@ -76,7 +76,7 @@ impl Shared {
     fn recipe(&self) -> Result<Recipe, Refusal> {
         let (mut units, mut supply) = (Vec::new(), Supply::default());
         for path in &self.link {
-            if path.extension() == Some("ice".as_ref()) {
+            if path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("ice")) {
                 units.push(read_script(path)?);
             } else {
                 supply.libraries.push(open_library(path)?);

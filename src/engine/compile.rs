@@ -79,7 +79,8 @@ impl<'a> Compilation<'a> {
     pub fn read(&mut self, script: Script) -> Option<Program> {
         let began = Instant::now();
         let units = &self.recipe.units;
-        let program = match Path::new(&script.name).extension() {
+        let ending = Path::new(&script.name).extension().map(|ending| ending.to_ascii_lowercase());
+        let program = match ending {
             Some(ending) if ending == "ice" => {
                 let texts = [script].into_iter().chain(units.iter().cloned());
                 let files: Read<Vec<_>> =

@@ -9,6 +9,7 @@ mod front;
 mod generated;
 mod guests;
 mod harness;
+mod hostile;
 mod library;
 mod repl;
 mod reports;
