@@ -61,6 +61,10 @@ impl Emitter<'_> {
     }
 
     fn compute(&mut self, op: Op, left: Val, right: Val) -> Value {
+        // Only an addition can become an instruction that leaves its operand as it is.
+        if let (Op::Subtract, Val::Const(amount)) = (op, right) {
+            return self.compute(Op::Add, left, amount.wrapping_neg().into());
+        }
         let (x, y) = (self.value(left), self.value(right));
         let ins = self.builder.ins();
         match op {

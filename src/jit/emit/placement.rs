@@ -3,8 +3,9 @@
 use crate::optimise::flat::{Address, BlockId, Function, Instr, Val};
 use crate::optimise::graph::Graph;
 
-/// A longer loop needs its registers for other things than a copy of the state pointer.
-const SHORT_LOOP: usize = 60;
+/// A loop whose turns take more instructions needs its registers for other things than a copy of
+/// the state pointer.
+const SHORT_TURN: f32 = 50.0;
 
 /// For each block of a short loop without calls, the block before the loop that makes the copy of
 /// the state pointer which it uses.
@@ -14,10 +15,18 @@ pub fn state_providers(flat: &Function) -> Vec<Option<BlockId>> {
     let loops = graph.loops();
     let dominators = (!loops.is_empty()).then(|| graph.dominators());
     for (found, dominators) in loops.iter().zip(dominators.iter().cycle()) {
-        let blocks = found.body.iter().map(|&block| &flat.blocks[block as usize]);
-        let instrs = blocks.filter(|block| !block.cold).flat_map(|block| &block.instrs);
+        let blocks = found
+            .body
+            .iter()
+            .map(|&block| &flat.blocks[block as usize])
+            .filter(|block| !block.cold);
         let is_work = |instr: &&Instr| !matches!(instr, Instr::Copy { .. } | Instr::IsLength(_));
-        if !instrs.clone().any(Instr::is_call) && instrs.filter(is_work).count() <= SHORT_LOOP {
+        let work = blocks
+            .clone()
+            .map(|block| block.weight * block.instrs.iter().filter(is_work).count() as f32);
+        let turns = blocks.clone().map(|block| block.weight).fold(0.0, f32::max);
+        let calls = blocks.flat_map(|block| &block.instrs).any(Instr::is_call);
+        if !calls && work.sum::<f32>() <= SHORT_TURN * turns {
             let provider = dominators.immediate[found.header() as usize];
             for &block in found.body.iter().filter(|&&block| !flat.blocks[block as usize].cold) {
                 providers[block as usize] = Some(provider);
