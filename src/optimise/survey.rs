@@ -6,7 +6,7 @@ use crate::alice::primitive::{Code, Primitive, Shortcut};
 use crate::alice::{Affix, Callee, ListRef, Operand, Program, Rule, RuleId, Step};
 
 /// The stack is checked at least once in a chain of this many rules.
-pub const UNCHECKED_DEPTH: u32 = 8;
+pub const UNCHECKED_DEPTH: u32 = 32;
 
 pub struct Survey {
     /// For each list, whether its length can differ from that in the image.
@@ -90,9 +90,11 @@ impl Survey {
     /// Whether a call must first look at the stack. Calls that do not are limited to chains of
     /// [`UNCHECKED_DEPTH`] rules, for which the stack has a margin.
     pub fn needs_stack_check(&self, caller: RuleId, callee: RuleId) -> bool {
-        let level =
-            |rule: RuleId| self.height[self.component[rule.index()] as usize] / UNCHECKED_DEPTH;
-        self.recurs(caller, callee) || level(caller) != level(callee)
+        let level = |rule: RuleId| {
+            self.height[self.component[rule.index()] as usize] / (UNCHECKED_DEPTH / 2)
+        };
+        // Such a chain stays within one level, and may then end in the lowest.
+        self.recurs(caller, callee) || level(callee) > 0 && level(caller) != level(callee)
     }
 }
 
