@@ -1,28 +1,30 @@
 //! Compiles variants on demand, and owns their code.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 use aleph_rt::Fault;
 use aleph_rt::layout::Layout;
-use cranelift_codegen::control::ControlPlane;
-use cranelift_codegen::isa::{OwnedTargetIsa, TargetIsa};
-use cranelift_codegen::{Context, Final, MachBufferFinalized, ir};
-use cranelift_frontend::FunctionBuilderContext;
+use cranelift_codegen::ir;
+use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{FuncId, Linkage, Module, ModuleError, ModuleReloc};
 
-use super::emit::{self, Emitted, Route, Surroundings};
-use super::glue::{self, Glue};
+use super::emit::{Route, Surroundings};
+use super::glue::Glue;
+use super::job::{Job, Tools};
 use super::memory::CodeMemory;
 use super::target::{self, failure};
 use super::trace::{CallSite, Compiled};
 use crate::optimise::flat::{Function, Instr};
-use crate::optimise::{Optimiser, Tier, UNCHECKED_DEPTH, VariantId};
+use crate::optimise::{Heat, Optimiser, Tier, UNCHECKED_DEPTH, VariantId};
 
 /// Functions start on a boundary of the processor's instruction fetch.
 const ALIGNMENT: u64 = 32;
+/// It keeps the search among them short.
+const MOST_UNSEALED: usize = 64;
 
 /// What a run needs in order to begin.
 #[derive(Clone, Copy)]
@@ -37,31 +39,18 @@ pub struct Start {
 struct Entry {
     /// Read by generated code, so it never moves.
     code: Box<AtomicUsize>,
+    /// That of the code which it holds.
     tier: Option<Tier>,
+    /// Whether some thread has begun on code for it.
+    is_taken: bool,
 }
 
-/// A function in Cranelift IR. Compiling it takes most of the time, and needs nothing else.
-pub struct Job {
+/// A function whose code has been written, but cannot run yet.
+struct Unsealed {
     variant: VariantId,
     tier: Tier,
     number: u32,
     id: FuncId,
-    flat: Function,
-    emitted: Emitted,
-    isa: OwnedTargetIsa,
-    context: Box<Context>,
-    started: Instant,
-}
-
-impl Job {
-    pub fn compile(&mut self) -> Result<(), Fault> {
-        compile(&mut self.context, &*self.isa)
-    }
-}
-
-fn compile(context: &mut Context, isa: &dyn TargetIsa) -> Result<(), Fault> {
-    let compiled = context.compile(isa, &mut ControlPlane::default());
-    compiled.map(drop).map_err(|error| failure(format_args!("{:?}", error.inner)))
 }
 
 pub struct Compiler {
@@ -71,10 +60,7 @@ pub struct Compiler {
     optimising_isa: Option<OwnedTargetIsa>,
     /// Its memory is unmapped when it is dropped.
     module: JITModule,
-    /// Kept for their buffers.
-    #[allow(clippy::vec_box, reason = "a context is large, and moves in and out")]
-    spare_contexts: Vec<Box<Context>>,
-    builder_context: FunctionBuilderContext,
+    unsealed: Vec<Unsealed>,
     /// By variant.
     entries: Vec<Entry>,
     /// By the number that their code passes to Rust.
@@ -114,9 +100,8 @@ impl Compiler {
             plain_isa,
             optimising_isa: None,
             module: JITModule::new(builder),
-            spare_contexts: Vec::new(),
+            unsealed: Vec::new(),
             next_foreseen: 0,
-            builder_context: FunctionBuilderContext::new(),
             entries: Vec::new(),
             functions: Vec::new(),
             first_blank_entry: 1,
@@ -128,12 +113,14 @@ impl Compiler {
         })
     }
 
-    pub fn start(&mut self) -> Result<Start, Fault> {
+    pub fn start(&mut self, tools: &mut Tools) -> Result<Start, Fault> {
         let root = self.optimiser.root();
-        let enter = self.define_glue(Glue::Enter { can_fail: self.optimiser.can_fail(root) })?;
-        let mut job = self.prepare(root, self.first_tier(root))?;
-        job.compile()?;
-        let root = self.install(job)?;
+        let glue = Glue::Enter { can_fail: self.optimiser.can_fail(root) };
+        let enter = self.define_glue(glue, tools)?;
+        let (mut job, flat) = self.prepare(root, self.first_tier(root), tools)?;
+        let compiled = job.compile(flat, tools)?;
+        self.install(&job, compiled, tools)?;
+        let root = self.code(root, Tier::Plain)?.expect("the root has been installed");
         Ok(Start {
             enter: self.module.get_finalized_function(enter) as usize,
             root,
@@ -143,14 +130,22 @@ impl Compiler {
         })
     }
 
-    /// The address of a variant's code, if it has reached that tier.
-    pub fn code(&self, variant: VariantId, tier: Tier) -> Option<usize> {
-        let entry = self.entries.get(variant.0 as usize)?;
-        (entry.tier >= Some(tier)).then(|| entry.code.load(Ordering::Relaxed))
+    /// The address of a variant's code, if it has reached that tier. Code is sealed only when some
+    /// of it is asked for, since sealing takes a system call and the rest of a page.
+    pub fn code(&mut self, variant: VariantId, tier: Tier) -> Result<Option<usize>, Fault> {
+        if self.unsealed.iter().any(|function| function.variant == variant) {
+            self.seal()?;
+        }
+        let entry = self.entries.get(variant.0 as usize).filter(|entry| entry.tier >= Some(tier));
+        Ok(entry.map(|entry| entry.code.load(Ordering::Relaxed)))
     }
 
     pub fn defers(&mut self, variant: VariantId) -> bool {
         self.optimiser.defers(variant)
+    }
+
+    pub fn heat(&self, variant: VariantId) -> &Arc<Heat> {
+        self.optimiser.heat(variant)
     }
 
     pub fn first_tier(&self, variant: VariantId) -> Tier {
@@ -161,8 +156,9 @@ impl Compiler {
     /// comes first, since a run is about to compile the newest itself.
     pub fn foresee(&mut self) -> Option<VariantId> {
         let mut later = (self.next_foreseen..self.entries.len() as u32).map(VariantId);
-        let found = later
-            .find(|&id| self.code(id, Tier::Plain).is_none() && self.first_tier(id) == Tier::Plain);
+        let found = later.find(|&id| {
+            !self.entries[id.0 as usize].is_taken && self.first_tier(id) == Tier::Plain
+        });
         self.next_foreseen = found.map_or(self.entries.len() as u32, |id| id.0 + 1);
         found
     }
@@ -184,14 +180,19 @@ impl Compiler {
         (call.start < offset).then_some((function, call))
     }
 
-    pub fn prepare(&mut self, variant: VariantId, tier: Tier) -> Result<Job, Fault> {
+    pub fn prepare(
+        &mut self,
+        variant: VariantId,
+        tier: Tier,
+        tools: &mut Tools,
+    ) -> Result<(Job, Function), Fault> {
         let started = Instant::now();
         let flat = self.optimiser.translate(variant, tier);
-        let translated = Instant::now();
-        self.optimising_time += translated - started;
-        self.prepare_glue(&flat)?;
-        let entry = || Entry { code: Box::default(), tier: None };
+        let times = (started.elapsed(), Duration::ZERO);
+        self.prepare_glue(&flat, tools)?;
+        let entry = || Entry { code: Box::default(), tier: None, is_taken: false };
         self.entries.resize_with(self.optimiser.variant_count(), entry);
+        self.entries[variant.0 as usize].is_taken = true;
         let isa = match (tier, &mut self.optimising_isa) {
             (Tier::Plain, _) => self.plain_isa.clone(),
             (_, Some(isa)) => isa.clone(),
@@ -202,36 +203,31 @@ impl Compiler {
         let suffix = if tier == Tier::Plain { " (plain)" } else { "" };
         let id =
             self.declare(&format!("{}{suffix} #{number}", self.optimiser.describe(variant)))?;
-        let mut context = self.context();
         let route = |callee: VariantId| match &self.entries[callee.0 as usize] {
             _ if callee == variant && self.optimiser.is_final(tier) => Route::Named(id.as_u32()),
-            Entry { code, tier: Some(tier) } if self.optimiser.is_final(*tier) => {
+            Entry { code, tier: Some(tier), .. } if self.optimiser.is_final(*tier) => {
                 Route::At(code.load(Ordering::Relaxed))
             }
             Entry { code, .. } => Route::Through(code.as_ptr() as usize),
         };
-        let surroundings = Surroundings {
-            isa: &*isa,
-            layout: self.layout,
-            optimiser: &self.optimiser,
-            variant,
-            tier,
-            number,
-            route: &route,
-            preserving_glue: self.preserving_glue.unwrap_or(0),
-        };
-        let emitted =
-            emit::emit(&flat, &surroundings, &mut context.func, &mut self.builder_context);
-        Ok(Job { variant, tier, number, id, flat, emitted, isa, context, started: translated })
+        let glue = self.preserving_glue.unwrap_or(0);
+        let surroundings = Surroundings::new(&flat, &*isa, self.layout, tier, number, route, glue);
+        Ok((Job { variant, id, isa, surroundings, times }, flat))
     }
 
-    /// Takes a job that has been compiled, and gives the address of the variant's code.
-    pub fn install(&mut self, job: Job) -> Result<usize, Fault> {
-        // Another thread may have been quicker.
-        if let Some(code) = self.code(job.variant, job.tier) {
-            return Ok(code);
-        }
-        let code = self.define(job.id, &job.context)?;
+    /// Takes the code of a job that has been compiled with these tools.
+    pub fn install(&mut self, job: &Job, compiled: Compiled, tools: &Tools) -> Result<(), Fault> {
+        let Job { variant, id, surroundings: Surroundings { tier, number, .. }, times, .. } = *job;
+        self.define(id, tools)?;
+        self.functions[number as usize] = Some(compiled);
+        self.unsealed.push(Unsealed { variant, tier, number, id });
+        self.optimising_time += times.0;
+        self.cranelift_time += times.1;
+        if self.unsealed.len() >= MOST_UNSEALED { self.seal() } else { Ok(()) }
+    }
+
+    /// Lets all code that has been written run.
+    fn seal(&mut self) -> Result<(), Fault> {
         self.module.finalize_definitions().map_err(refusal)?;
         if let Some(stub) = self.stub {
             let stub = self.module.get_finalized_function(stub) as usize;
@@ -239,48 +235,39 @@ impl Compiler {
             blank.iter().for_each(|entry| entry.code.store(stub, Ordering::Relaxed));
             self.first_blank_entry = self.entries.len();
         }
-        let address = self.module.get_finalized_function(job.id) as usize;
-        let is_loop = self.optimiser.variant(job.variant).only_loop.is_some();
-        self.functions[job.number as usize] =
-            Some(Compiled::new(job.flat, job.emitted, is_loop, code));
-        self.numbers_by_address.insert(address, job.number);
-        let entry = &mut self.entries[job.variant.0 as usize];
-        entry.code.store(address, Ordering::Release);
-        entry.tier = Some(job.tier);
-        self.spare_contexts.push(job.context);
-        self.cranelift_time += job.started.elapsed();
-        Ok(address)
-    }
-
-    fn context(&mut self) -> Box<Context> {
-        let mut context = self.spare_contexts.pop().unwrap_or_else(|| Box::new(Context::new()));
-        context.clear();
-        context
-    }
-
-    /// Glue is made only when it is needed, since each function adds to the time before a start.
-    fn prepare_glue(&mut self, flat: &Function) -> Result<(), Fault> {
-        let mut instrs = flat.blocks.iter().flat_map(|block| &block.instrs);
-        if self.preserving_glue.is_none()
-            && instrs.any(|instr| matches!(instr, Instr::Ask(ask) if ask.rare))
-        {
-            let id = self.define_glue(Glue::Preserving)?;
-            self.module.finalize_definitions().map_err(refusal)?;
-            self.preserving_glue = Some(self.module.get_finalized_function(id) as usize);
-        }
-        if self.stub.is_none() && self.optimiser.variant_count() > 1 {
-            self.stub = Some(self.define_glue(Glue::Stub)?);
+        for Unsealed { variant, tier, number, id } in self.unsealed.drain(..) {
+            let entry = &mut self.entries[variant.0 as usize];
+            // Another thread may have been quicker.
+            if entry.tier < Some(tier) {
+                let address = self.module.get_finalized_function(id) as usize;
+                self.numbers_by_address.insert(address, number);
+                entry.code.store(address, Ordering::Release);
+                entry.tier = Some(tier);
+            }
         }
         Ok(())
     }
 
-    fn define_glue(&mut self, glue: Glue) -> Result<FuncId, Fault> {
+    /// Glue is made only when it is needed, since each function adds to the time before a start.
+    fn prepare_glue(&mut self, flat: &Function, tools: &mut Tools) -> Result<(), Fault> {
+        let mut instrs = flat.blocks.iter().flat_map(|block| &block.instrs);
+        if self.preserving_glue.is_none()
+            && instrs.any(|instr| matches!(instr, Instr::Ask(ask) if ask.rare))
+        {
+            let id = self.define_glue(Glue::Preserving, tools)?;
+            self.module.finalize_definitions().map_err(refusal)?;
+            self.preserving_glue = Some(self.module.get_finalized_function(id) as usize);
+        }
+        if self.stub.is_none() && self.optimiser.variant_count() > 1 {
+            self.stub = Some(self.define_glue(Glue::Stub, tools)?);
+        }
+        Ok(())
+    }
+
+    fn define_glue(&mut self, glue: Glue, tools: &mut Tools) -> Result<FuncId, Fault> {
         let id = self.declare(&format!("aleph {glue:?}"))?;
-        let mut context = self.context();
-        glue::build(glue, &*self.plain_isa, &mut context.func, &mut self.builder_context);
-        compile(&mut context, &*self.plain_isa)?;
-        self.define(id, &context)?;
-        self.spare_contexts.push(context);
+        tools.make_glue(glue, &*self.plain_isa)?;
+        self.define(id, tools)?;
         Ok(id)
     }
 
@@ -290,11 +277,7 @@ impl Compiler {
         self.module.declare_function(name, Linkage::Local, &signature).map_err(refusal)
     }
 
-    fn define<'a>(
-        &mut self,
-        id: FuncId,
-        context: &'a Context,
-    ) -> Result<&'a MachBufferFinalized<Final>, Fault> {
+    fn define(&mut self, id: FuncId, Tools { context, .. }: &Tools) -> Result<(), Fault> {
         let code = &context.compiled_code().expect("the function has been compiled").buffer;
         if code
             .frame_layout()
@@ -305,9 +288,6 @@ impl Compiler {
         let relocate = |reloc| ModuleReloc::from_mach_reloc(reloc, &context.func, id);
         let relocations: Vec<_> = code.relocs().iter().map(relocate).collect();
         let alignment = ALIGNMENT.max(code.alignment.into());
-        self.module
-            .define_function_bytes(id, alignment, code.data(), &relocations)
-            .map_err(refusal)?;
-        Ok(code)
+        self.module.define_function_bytes(id, alignment, code.data(), &relocations).map_err(refusal)
     }
 }

@@ -10,6 +10,7 @@ mod compiler;
 mod emit;
 mod glue;
 mod header;
+mod job;
 mod memory;
 mod run;
 mod stack;
@@ -26,8 +27,9 @@ use aleph_rt::{Fault, Machine, Outcome, Word};
 
 use crate::alice::link::Linked;
 use crate::alice::{ExternalId, Program};
-use crate::optimise::{Optimiser, Settings};
+use crate::optimise::{Optimiser, Settings, VariantId, improve};
 use compiler::{Compiler, Start};
+use job::Tools;
 pub use trace::{Frame, Trace};
 use workshop::Workshop;
 
@@ -99,10 +101,12 @@ impl Code {
     ) -> Result<Code, Fault> {
         let optimiser = Optimiser::new(program.clone(), linked.clone(), options.settings());
         let mut compiler = Compiler::new(optimiser, linked.image.layout())?;
-        let start = compiler.start()?;
-        // A chosen threshold is for repeatable runs, and a thread takes much address space.
-        let with_helper = chosen_threshold().is_none() && linked.image.space.whole;
-        Ok(Code { program, linked, workshop: Workshop::new(compiler, with_helper), start })
+        let mut tools = Tools::new();
+        let start = compiler.start(&mut tools)?;
+        // A thread takes much address space.
+        let (with_helper, is_exact) = (linked.image.space.whole, chosen_threshold().is_some());
+        let workshop = Workshop::new(compiler, tools, with_helper, is_exact);
+        Ok(Code { program, linked, workshop, start })
     }
 
     /// Runs the root on a machine made from the linked image. It neither flushes nor closes files.
@@ -149,18 +153,11 @@ fn each_function(
     let mut variant = optimiser.root();
     while (variant.0 as usize) < optimiser.variant_count() {
         let tier = optimiser.first_tier(variant);
-        let flat = optimiser.translate(variant, tier);
+        let mut flat = optimiser.translate(variant, tier);
+        improve(&mut flat, tier);
         let mut function = cranelift_codegen::ir::Function::new();
-        let surroundings = emit::Surroundings {
-            isa,
-            layout,
-            optimiser: &optimiser,
-            variant,
-            tier,
-            number: variant.0,
-            route: &|callee| emit::Route::Named(callee.0),
-            preserving_glue: 0,
-        };
+        let route = |callee: VariantId| emit::Route::Named(callee.0);
+        let surroundings = emit::Surroundings::new(&flat, isa, layout, tier, variant.0, route, 0);
         emit::emit(&flat, &surroundings, &mut function, &mut context);
         visit(&optimiser.describe(variant), function);
         variant.0 += 1;

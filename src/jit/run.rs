@@ -16,7 +16,7 @@ use super::stack::RunStack;
 use super::trace::{self, Trace};
 use super::{Code, Ending, Host};
 use crate::alice::ExternalId;
-use crate::optimise::VariantId;
+use crate::optimise::Heat;
 use crate::optimise::flat::{Failure, Request, SiteId};
 
 /// The least that a pending rule takes: a return address and a frame pointer.
@@ -48,16 +48,15 @@ impl Place {
 }
 
 /// The function that generated code calls for a request, and the word that names the request to it.
-pub fn callback(request: Request) -> (usize, usize) {
+pub fn callback(request: Request) -> (*const (), usize) {
     type Callback<T> =
         unsafe extern "C" fn(*mut Header, Place, *const usize, T, *mut Word, usize) -> u32;
     let (callback, subject): (Callback<usize>, _) = match request {
         Request::Service(service) => (serve, service as usize),
         Request::External(rule) => (external, rule.index()),
         Request::Backtrack => (backtrack, 0),
-        Request::Promote(variant) => (promote, variant.0 as usize),
     };
-    (callback as usize, subject)
+    (callback as *const (), subject)
 }
 
 pub fn run(code: &Code, machine: &mut Machine, host: &mut dyn Host, stack_bytes: usize) -> Ending {
@@ -195,9 +194,15 @@ request!(fn backtrack(run, _, _, here) {
     Ok(true)
 });
 
-request!(fn promote(run, variant, _, _) {
-    run.code.workshop.promote(VariantId(variant as u32)).map_err(fault)
-});
+/// Gives 1 if the optimised code of a variant is ready, and else sees to it that it will be.
+///
+/// # Safety
+/// Plain code calls it, with its own state and a `Heat` of its optimiser.
+pub unsafe extern "C" fn promote(state: *mut Header, heat: &Heat) -> u32 {
+    let order = |run: &mut Run| run.code.workshop.promote(heat).map_err(fault);
+    // SAFETY: by the contract; the closures hold only a reference.
+    u32::from(heat.ask() || unsafe { attend(state, order, |_| Trace::default()) })
+}
 
 /// Gives the stub the code of the rule that its caller wants.
 ///
@@ -228,7 +233,7 @@ pub unsafe extern "C" fn resolve(state: *mut Header, frame: *const usize) -> usi
 ///
 /// # Safety
 /// Generated code calls it, with its own state, fault point and frame.
-pub unsafe extern "C" fn fail(state: *mut Header, place: Place, frame: *const usize) {
+pub unsafe extern "C" fn fail(state: *mut Header, place: Place, frame: *const usize) -> u32 {
     let (function, point) = place.split();
     // SAFETY: by the contract.
     let reported = unsafe { (*state).details };

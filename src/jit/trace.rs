@@ -57,12 +57,7 @@ pub struct Compiled {
 }
 
 impl Compiled {
-    pub fn new(
-        flat: Function,
-        emitted: Emitted,
-        is_loop: bool,
-        code: &MachBufferFinalized<Final>,
-    ) -> Self {
+    pub fn new(flat: Function, emitted: Emitted, code: &MachBufferFinalized<Final>) -> Self {
         let marked = code.get_srclocs_sorted().iter().filter(|range| !range.loc.is_default());
         let calls = marked.map(|range| {
             let (site, callee) = emitted.calls[range.loc.bits() as usize];
@@ -71,7 +66,7 @@ impl Compiled {
         let slots_below = code.frame_layout().map_or(0, |frame| {
             frame.frame_to_fp_offset.saturating_sub(frame.stackslots[emitted.slots].offset) as usize
         });
-        let (sites, scopes) = (flat.sites, flat.scopes);
+        let Function { sites, scopes, is_loop, .. } = flat;
         Self { sites, scopes, calls: calls.collect(), faults: emitted.faults, is_loop, slots_below }
     }
 }

@@ -1,42 +1,47 @@
 //! Shares the compiler between runs and a helper thread.
 //!
-//! The helper optimises hot code while the runs go on. When it has none, and the program has proved
-//! to be a large one, it compiles the rules that have not been called yet.
+//! The helper optimises hot code while the runs go on. Once a program has proved to be a large one,
+//! it also compiles the rules that have not been called yet.
 
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::mpsc::{self, Receiver, Sender};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, JoinHandle};
 
 use aleph_rt::Fault;
-use rustc_hash::FxHashSet;
 
 use super::compiler::Compiler;
-use crate::optimise::{Tier, VariantId};
+use super::job::Tools;
+use crate::optimise::{Heat, Tier, VariantId};
 
 const THREAD_STACK_BYTES: usize = 4 << 20;
 /// A program that has called this many rules will probably call more.
 const LARGE: u32 = 24;
+/// While there is other work, hot code waits for so many more calls or turns. By then it has
+/// lost about the time that optimising it takes.
+const URGENT: u64 = 100_000;
 
 pub struct Workshop {
     shared: Arc<Shared>,
-    orders: Mutex<Orders>,
+    /// Tools that no run is using.
+    #[allow(clippy::vec_box, reason = "they are large, and move in and out")]
+    spare_tools: Mutex<Vec<Box<Tools>>>,
+    /// Hot code is optimised as soon as it asks, so that runs are repeatable.
+    is_exact: bool,
 }
 
 struct Shared {
     compiler: Mutex<Compiler>,
-    /// The hot variants that the helper has yet to deal with.
-    waiting: Mutex<FxHashSet<VariantId>>,
-    looks_ahead: AtomicBool,
-    closed: AtomicBool,
+    orders: Mutex<Orders>,
+    news: Condvar,
 }
 
 #[derive(Default)]
 struct Orders {
     /// The helper starts when it is first needed, which in most scripts is never.
     may_start: bool,
-    /// It is sent hot variants, or nothing just to wake it.
-    helper: Option<(Sender<Option<VariantId>>, JoinHandle<()>)>,
+    helper: Option<JoinHandle<()>>,
+    is_closed: bool,
+    /// The hot variants that the helper has yet to deal with.
+    hot: Vec<Arc<Heat>>,
     first_calls: u32,
 }
 
@@ -46,106 +51,155 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl Workshop {
-    pub fn new(compiler: Compiler, with_helper: bool) -> Self {
-        let shared = Shared {
-            compiler: Mutex::new(compiler),
-            waiting: Mutex::default(),
-            looks_ahead: false.into(),
-            closed: false.into(),
-        };
-        Self {
-            shared: Arc::new(shared),
-            orders: Mutex::new(Orders { may_start: with_helper, ..Orders::default() }),
-        }
+    pub fn new(compiler: Compiler, tools: Box<Tools>, with_helper: bool, is_exact: bool) -> Self {
+        let orders = Orders { may_start: with_helper && !is_exact, ..Orders::default() };
+        let shared =
+            Shared { compiler: compiler.into(), orders: orders.into(), news: Condvar::new() };
+        Self { shared: Arc::new(shared), spare_tools: vec![tools].into(), is_exact }
     }
 
     pub fn compiler(&self) -> MutexGuard<'_, Compiler> {
-        lock(&self.shared.compiler)
+        self.shared.compiler()
     }
 
     /// The address of a variant's code, which is made now if there is none.
     pub fn code(&self, variant: VariantId) -> Result<usize, Fault> {
         let tier = self.compiler().first_tier(variant);
-        let code = self.shared.make(variant, tier)?;
-        let mut orders = lock(&self.orders);
-        orders.first_calls += 1;
-        if orders.first_calls >= LARGE {
-            self.shared.looks_ahead.store(true, Relaxed);
-            self.send(&mut orders, None);
+        let code = self.with_tools(|tools| self.shared.code(variant, tier, tools))?;
+        let mut orders = lock(&self.shared.orders);
+        orders.first_calls = orders.first_calls.saturating_add(1);
+        if orders.first_calls >= LARGE && self.has_helper(&mut orders) {
+            self.shared.news.notify_one();
         }
         Ok(code)
     }
 
-    /// Has a variant optimised, now or soon, and gives whether that is done.
-    pub fn promote(&self, variant: VariantId) -> Result<bool, Fault> {
-        let compiler = self.shared.compiler.try_lock();
-        if compiler.is_ok_and(|compiler| compiler.code(variant, Tier::Optimised).is_some()) {
-            return Ok(true);
-        }
-        let is_new = lock(&self.shared.waiting).insert(variant);
-        if !is_new || self.send(&mut lock(&self.orders), Some(variant)) {
+    /// Has a hot variant optimised, now or later, and gives whether that is done.
+    pub fn promote(&self, heat: &Heat) -> Result<bool, Fault> {
+        let mut orders = lock(&self.shared.orders);
+        if self.has_helper(&mut orders) {
+            if !heat.set_ordered() {
+                drop(orders);
+                let heat = self.compiler().heat(heat.variant).clone();
+                lock(&self.shared.orders).hot.push(heat);
+                self.shared.news.notify_one();
+            }
             return Ok(false);
         }
-        self.shared.optimise(variant)
+        let can_wait = !self.is_exact && orders.first_calls >= LARGE && heat.overdue() < URGENT;
+        drop(orders);
+        if can_wait {
+            Ok(false)
+        } else {
+            self.with_tools(|tools| self.shared.optimise(heat, tools))
+        }
     }
 
-    /// Whether there is a helper to take the order.
-    fn send(&self, orders: &mut Orders, order: Option<VariantId>) -> bool {
+    fn with_tools<T>(&self, work: impl FnOnce(&mut Tools) -> T) -> T {
+        let mut tools = lock(&self.spare_tools).pop().unwrap_or_else(Tools::new);
+        let result = work(&mut tools);
+        lock(&self.spare_tools).push(tools);
+        result
+    }
+
+    fn has_helper(&self, orders: &mut Orders) -> bool {
         if std::mem::take(&mut orders.may_start)
             && thread::available_parallelism().is_ok_and(|cores| cores.get() > 1)
         {
-            let (shared, (sender, receiver)) = (self.shared.clone(), mpsc::channel());
+            let shared = self.shared.clone();
             let thread =
                 thread::Builder::new().name("compiler".into()).stack_size(THREAD_STACK_BYTES);
-            orders.helper =
-                thread.spawn(move || shared.help(&receiver)).ok().map(|thread| (sender, thread));
+            orders.helper = thread.spawn(move || shared.help()).ok();
         }
-        orders.helper.as_ref().is_some_and(|(sender, _)| sender.send(order).is_ok())
+        orders.helper.is_some()
     }
 }
 
 impl Shared {
-    fn make(&self, variant: VariantId, tier: Tier) -> Result<usize, Fault> {
-        let mut compiler = lock(&self.compiler);
-        if let Some(code) = compiler.code(variant, tier) {
-            return Ok(code);
+    /// It is never held for long, and a thread that sleeps takes longer than that to wake.
+    fn compiler(&self) -> MutexGuard<'_, Compiler> {
+        for _ in 0..2000 {
+            match self.compiler.try_lock() {
+                Ok(compiler) => return compiler,
+                Err(_) => std::hint::spin_loop(),
+            }
         }
-        let mut job = compiler.prepare(variant, tier)?;
-        drop(compiler);
-        job.compile()?;
-        lock(&self.compiler).install(job)
+        lock(&self.compiler)
     }
 
-    fn optimise(&self, variant: VariantId) -> Result<bool, Fault> {
-        let is_wanted = !lock(&self.compiler).defers(variant);
-        if is_wanted {
-            self.make(variant, Tier::Optimised)?;
+    fn code(&self, variant: VariantId, tier: Tier, tools: &mut Tools) -> Result<usize, Fault> {
+        let mut compiler = self.compiler();
+        if let Some(code) = compiler.code(variant, tier)? {
+            return Ok(code);
         }
-        lock(&self.waiting).remove(&variant);
+        let code = self.make(compiler, variant, tier, tools)?.code(variant, tier)?;
+        Ok(code.expect("the variant has been installed"))
+    }
+
+    /// Lets go of the compiler for the slow part.
+    fn make(
+        &self,
+        mut compiler: MutexGuard<Compiler>,
+        variant: VariantId,
+        tier: Tier,
+        tools: &mut Tools,
+    ) -> Result<MutexGuard<'_, Compiler>, Fault> {
+        let (mut job, flat) = compiler.prepare(variant, tier, tools)?;
+        drop(compiler);
+        let compiled = job.compile(flat, tools)?;
+        let mut compiler = self.compiler();
+        compiler.install(&job, compiled, tools)?;
+        Ok(compiler)
+    }
+
+    fn optimise(&self, heat: &Heat, tools: &mut Tools) -> Result<bool, Fault> {
+        let is_wanted = !self.compiler().defers(heat.variant);
+        if is_wanted {
+            self.code(heat.variant, Tier::Optimised, tools)?;
+            heat.set_ready();
+        }
         Ok(is_wanted)
     }
 
     /// Failures are let pass: hot code stays plain, and a run that needs a rule will say itself why
     /// it cannot be had.
-    fn help(&self, orders: &Receiver<Option<VariantId>>) {
-        let foreseen = || self.looks_ahead.load(Relaxed).then(|| lock(&self.compiler).foresee())?;
-        while !self.closed.load(Relaxed) {
-            if let Some(hot) = orders.try_iter().flatten().next() {
-                let _ = self.optimise(hot);
-            } else if let Some(variant) = foreseen() {
-                let _ = self.make(variant, Tier::Plain);
-            } else if let Ok(Some(hot)) = orders.recv() {
-                let _ = self.optimise(hot);
+    fn help(&self) {
+        let mut tools = Tools::new();
+        // The number of first calls at which there was nothing more to foresee.
+        let mut foreseen = LARGE - 1;
+        let mut orders = lock(&self.orders);
+        while !orders.is_closed {
+            let first_calls = orders.first_calls;
+            let looks_ahead = first_calls > foreseen;
+            let urgent =
+                orders.hot.iter().position(|heat| !looks_ahead || heat.overdue() >= URGENT);
+            if let Some(at) = urgent {
+                let heat = orders.hot.remove(at);
+                drop(orders);
+                let _ = self.optimise(&heat, &mut tools);
+            } else if looks_ahead {
+                drop(orders);
+                let mut compiler = self.compiler();
+                match compiler.foresee() {
+                    Some(variant) => drop(self.make(compiler, variant, Tier::Plain, &mut tools)),
+                    None => foreseen = first_calls,
+                }
+            } else {
+                drop(self.news.wait(orders));
             }
+            orders = lock(&self.orders);
         }
     }
 }
 
 impl Drop for Workshop {
     fn drop(&mut self) {
-        self.shared.closed.store(true, Relaxed);
-        if let Some((sender, thread)) = lock(&self.orders).helper.take() {
-            drop(sender);
+        let mut orders = lock(&self.shared.orders);
+        orders.is_closed = true;
+        let helper = orders.helper.take();
+        drop(orders);
+        if let Some(thread) = helper {
+            self.shared.news.notify_one();
             // The panic hook has already shown a panic of the helper.
             let _ = thread.join();
         }

@@ -140,8 +140,8 @@ pub enum Cell {
     ScratchEnd,
     /// The most calls that a stack of this run could hold.
     DepthLimit,
-    /// A counter of the profile, by its address.
-    Counter(usize),
+    /// The countdown of the `Heat` at this address.
+    Countdown(usize),
 }
 
 impl Cell {
@@ -185,8 +185,6 @@ pub enum Request {
     Service(Service),
     External(ExternalId),
     Backtrack,
-    /// The variant has run often enough to be optimised. Succeeds once it is.
-    Promote(VariantId),
 }
 
 #[derive(Clone, Debug)]
@@ -212,6 +210,8 @@ pub struct Ask {
 #[derive(Clone, Debug)]
 pub struct Call {
     pub callee: VariantId,
+    /// The callee is a loop of this rule, and is given its slots.
+    pub is_loop: bool,
     pub arguments: Vec<Val>,
     pub results: Vec<Var>,
     pub site: SiteId,
@@ -272,10 +272,13 @@ pub enum Instr {
     },
     /// No code: the value is the length of a list.
     IsLength(Val),
-    /// Adds 1 to the counter at this address, or to the next one if the test holds.
-    Count {
-        counter: usize,
-        test: Option<Test>,
+    /// Adds 1 to the counter at this address.
+    Count(usize),
+    /// Reports that the countdown of the `Heat` at this address has run out. `ready` gets 1 once
+    /// its variant is optimised, and else 0.
+    Promote {
+        heat: usize,
+        ready: Var,
     },
     Call(Box<Call>),
     Ask(Box<Ask>),
@@ -375,6 +378,8 @@ pub struct Scope {
 
 #[derive(Clone, Debug, Default)]
 pub struct Function {
+    /// It is one loop of a rule, and works on the slots of its caller.
+    pub is_loop: bool,
     pub parameters: Vec<Var>,
     pub results: usize,
     /// The first is the entry, and has no predecessor.
@@ -429,9 +434,6 @@ macro_rules! walks {
                     Self::Check { test: Test { left, right, .. }, details, .. } => {
                         [left, right].into_iter().chain(details).for_each(visit)
                     }
-                    Self::Count { test: Some(Test { left, right, .. }), .. } => {
-                        [left, right].into_iter().for_each(visit)
-                    }
                     Self::Call(call) => (&$($mutable)? call.arguments).into_iter().for_each(visit),
                     Self::Ask(ask) => match &$($mutable)? ask.affixes {
                         Affixes::Listed(affixes) => {
@@ -441,7 +443,10 @@ macro_rules! walks {
                             [start, count].into_iter().for_each(visit)
                         }
                     },
-                    Self::Get { .. } | Self::CheckStack { .. } | Self::Count { .. } => {}
+                    Self::Get { .. }
+                    | Self::CheckStack { .. }
+                    | Self::Count(_)
+                    | Self::Promote { .. } => {}
                 }
             }
         }
@@ -488,7 +493,8 @@ impl Instr {
             | Self::Select { to, .. }
             | Self::Get { to, .. }
             | Self::Load { to, .. }
-            | Self::LoadByte { to, .. } => visit(*to),
+            | Self::LoadByte { to, .. }
+            | Self::Promote { ready: to, .. } => visit(*to),
             Self::Call(call) => call.results.iter().copied().for_each(visit),
             Self::Ask(ask) => {
                 if let Affixes::Listed(affixes) = &ask.affixes {
@@ -516,7 +522,7 @@ impl Instr {
     /// Whether it may change any cell, and any register.
     pub fn is_call(&self) -> bool {
         match self {
-            Self::Call(_) => true,
+            Self::Call(_) | Self::Promote { .. } => true,
             Self::Ask(ask) => !ask.rare,
             _ => false,
         }

@@ -6,6 +6,9 @@ use crate::alice::{Affix, Next, Operand, Program, Rule, Step};
 /// A set of affixes, numbered formals first. Those beyond its width always count as live.
 type Set = u128;
 
+/// It takes about one for each level of nested loops. After these, everything counts as live.
+const MOST_ROUNDS: usize = 16;
+
 pub struct Liveness {
     before: Vec<Set>,
     results: Set,
@@ -47,8 +50,8 @@ impl Liveness {
         let results = stored.fold(0, |results, (at, _)| results | single(at));
         let mut liveness = Self { before: vec![0; rule.nodes.len()], results };
         let order = profile.graph.as_ref().map_or(&[][..], |graph| &graph.order);
-        let mut changed = true;
-        while std::mem::take(&mut changed) {
+        for _ in 0..MOST_ROUNDS {
+            let mut changed = false;
             for &at in order.iter().rev() {
                 let node = &rule.nodes[at as usize];
                 let (reads, writes) = effect(&node.step);
@@ -56,7 +59,11 @@ impl Liveness {
                 let live = reads | after & !writes | liveness.at(node.failure);
                 changed |= std::mem::replace(&mut liveness.before[at as usize], live) != live;
             }
+            if !changed {
+                return liveness;
+            }
         }
+        liveness.before.fill(Set::MAX);
         liveness
     }
 

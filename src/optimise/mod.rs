@@ -6,13 +6,13 @@
 mod build;
 pub mod flat;
 pub mod graph;
+mod heat;
 mod liveness;
 mod passes;
 mod profile;
 mod survey;
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicI32, Ordering};
 
 use aleph_rt::Word;
 use rustc_hash::FxHashMap;
@@ -21,6 +21,9 @@ use crate::alice::link::Linked;
 use crate::alice::{Affix, Program, RuleId};
 pub use build::REGISTER_WORDS;
 use flat::Function;
+pub use heat::Heat;
+use liveness::Liveness;
+pub use passes::run as improve;
 use profile::Profile;
 use survey::Survey;
 pub use survey::UNCHECKED_DEPTH;
@@ -66,11 +69,11 @@ pub struct Optimiser {
     survey: Survey,
     /// By rule; made when first needed.
     profiles: Vec<Option<Arc<Profile>>>,
+    livenesses: Vec<Option<Arc<Liveness>>>,
     specialisations: Vec<u8>,
     /// By rule: whether it has been inlined somewhere since it was last found hot.
     inlined: Vec<bool>,
-    /// Each with the calls or turns that are left until it is hot.
-    variants: Vec<(Variant, Box<AtomicI32>)>,
+    variants: Vec<(Variant, Arc<Heat>)>,
     variant_ids: FxHashMap<Variant, VariantId>,
 }
 
@@ -79,6 +82,7 @@ impl Optimiser {
         Self {
             survey: Survey::new(&program, settings.resumed),
             profiles: vec![None; program.rules.len()],
+            livenesses: vec![None; program.rules.len()],
             specialisations: vec![0; program.rules.len()],
             inlined: vec![false; program.rules.len()],
             variants: Vec::new(),
@@ -141,20 +145,23 @@ impl Optimiser {
     /// Whether a hot variant should prove itself once more. If its rule has just been inlined, the
     /// calls that made it hot may well have ceased.
     pub fn defers(&mut self, id: VariantId) -> bool {
-        let (variant, countdown) = &self.variants[id.0 as usize];
+        let (variant, heat) = &self.variants[id.0 as usize];
         let defers =
             variant.only_loop.is_none() && std::mem::take(&mut self.inlined[variant.rule.index()]);
         if defers {
-            countdown.store(self.settings.hot_after.unwrap_or(0), Ordering::Relaxed);
+            heat.restart(self.settings.hot_after.unwrap_or(0));
         }
         defers
     }
 
-    /// Plain code refers to counters in `self`, which must outlive it.
+    /// The function has yet to go through [`improve`]. Plain code refers to counters in `self`,
+    /// which must outlive it.
     pub fn translate(&mut self, id: VariantId, tier: Tier) -> Function {
-        let mut function = build::build(self, id, tier);
-        passes::run(&mut function, tier);
-        function
+        build::build(self, id, tier)
+    }
+
+    pub fn heat(&self, id: VariantId) -> &Arc<Heat> {
+        &self.variants[id.0 as usize].1
     }
 
     /// The words at the start of the scratch area that carry what does not fit into registers.
@@ -186,6 +193,12 @@ impl Optimiser {
         self.profiles[rule.index()].get_or_insert_with(make).clone()
     }
 
+    fn liveness(&mut self, rule: RuleId) -> Arc<Liveness> {
+        let profile = self.profile(rule);
+        let make = || Arc::new(Liveness::new(&self.program, &self.program[rule], &profile));
+        self.livenesses[rule.index()].get_or_insert_with(make).clone()
+    }
+
     /// The variant to call with these lists and files; it may be a more general one.
     fn specialise(&mut self, rule: RuleId, bindings: Vec<(u32, Word)>) -> VariantId {
         let mut variant = Variant { rule, bindings, only_loop: None };
@@ -202,14 +215,10 @@ impl Optimiser {
 
     fn intern(&mut self, variant: Variant) -> VariantId {
         *self.variant_ids.entry(variant).or_insert_with_key(|variant| {
-            let countdown = AtomicI32::new(self.settings.hot_after.unwrap_or(0));
-            self.variants.push((variant.clone(), Box::new(countdown)));
-            VariantId(self.variants.len() as u32 - 1)
+            let id = VariantId(self.variants.len() as u32);
+            let heat = Heat::new(id, self.settings.hot_after.unwrap_or(0));
+            self.variants.push((variant.clone(), Arc::new(heat)));
+            id
         })
-    }
-
-    /// The address of the variant's countdown.
-    fn countdown(&self, id: VariantId) -> usize {
-        self.variants[id.0 as usize].1.as_ptr() as usize
     }
 }

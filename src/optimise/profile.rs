@@ -1,8 +1,11 @@
 //! The shape of one rule, what its unoptimised code has counted, and the estimates drawn from that.
+//!
+//! Counters take time to compile, so there are few: a test counts only its successes, and its
+//! failures are the rest of the visits that flow to it.
 
 use std::sync::atomic::{AtomicI32, Ordering::Relaxed};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::graph::{Graph, Loop};
@@ -18,7 +21,9 @@ pub struct Profile {
     pub graph: Option<Graph>,
     pub loops: Vec<Loop>,
     loop_at: FxHashMap<u32, usize>,
-    /// For each node, its first counter. It has one for each of its [`ways`].
+    /// For each node, whether its visits are counted because they do not follow from the ways into it.
+    is_source: Vec<bool>,
+    /// For each node, the counter of its visits. One for each of its [`ways`] follows.
     first_counter: Vec<u32>,
     /// Written by generated code, without locking: a count lost between threads does no harm.
     counters: Box<[AtomicI32]>,
@@ -41,6 +46,20 @@ pub fn node_of(next: Next) -> Option<u32> {
     }
 }
 
+/// Whether it is a node that can succeed and fail.
+fn is_test(node: &Node) -> bool {
+    matches!(node.step, Step::Call(_)) && node.failure != Next::Never
+}
+
+/// Where control goes on when it leaves a loop, each place once.
+pub fn exits(rule: &Rule, found: &Loop) -> Vec<Next> {
+    let all = found.body.iter().flat_map(|&node| ways(&rule.nodes[node as usize]));
+    let mut seen = FxHashSet::default();
+    all.filter(|&next| next != Next::Never && !node_of(next).is_some_and(|to| found.contains(to)))
+        .filter(|&next| seen.insert(next))
+        .collect()
+}
+
 impl Profile {
     pub fn new(rule: &Rule) -> Self {
         let graph = node_of(rule.entry).map(|entry| {
@@ -54,12 +73,21 @@ impl Profile {
         let first_counter = (rule.nodes.iter())
             .map(|node| {
                 let first = count;
-                count += ways(node).len() as u32;
+                count += 1 + ways(node).len() as u32;
                 first
             })
             .collect();
         let counters = (0..count).map(|_| AtomicI32::new(0)).collect();
-        Self { graph, loops, loop_at, first_counter, counters }
+        let mut is_source = vec![false; rule.nodes.len()];
+        if let Some(graph) = graph.as_ref().filter(|_| rule.nodes.iter().any(is_test)) {
+            let starts = graph.order.iter().copied().filter(|&node| graph.starts_cycle(node));
+            // An optimised loop counts nothing, but its exits lead back to plain code.
+            let ends = loops.iter().flat_map(|found| exits(rule, found)).filter_map(node_of);
+            for node in starts.chain(ends).chain([graph.order[0]]) {
+                is_source[node as usize] = true;
+            }
+        }
+        Self { graph, loops, loop_at, is_source, first_counter, counters }
     }
 
     pub fn loop_at(&self, header: u32) -> Option<&Loop> {
@@ -70,20 +98,37 @@ impl Profile {
         self.graph.as_ref().is_some_and(|graph| graph.starts_cycle(node))
     }
 
-    /// The address of the counter for one of the ways out of a node.
-    pub fn counter(&self, node: u32, way: usize) -> usize {
-        self.counters[self.first_counter[node as usize] as usize + way].as_ptr() as usize
+    /// The address of the counter for the visits of a node, if it needs one.
+    pub fn visit_counter(&self, node: u32) -> Option<usize> {
+        self.is_source[node as usize].then(|| self.counters_of(node)[0].as_ptr() as usize)
     }
 
-    /// Where control goes on when it leaves a loop, each place once.
-    pub fn exits(&self, rule: &Rule, found: &Loop) -> Vec<Next> {
-        let all = found.body.iter().flat_map(|&node| ways(&rule.nodes[node as usize]));
-        let mut seen = rustc_hash::FxHashSet::default();
-        all.filter(|&next| {
-            next != Next::Never && !node_of(next).is_some_and(|to| found.contains(to))
-        })
-        .filter(|&next| seen.insert(next))
-        .collect()
+    /// The address of the counter for the successes of a node, if it needs one.
+    pub fn success_counter(&self, rule: &Rule, node: u32) -> Option<usize> {
+        is_test(&rule.nodes[node as usize]).then(|| self.way_counter(node, 1))
+    }
+
+    /// The address of the counter for one of the ways out of a node.
+    pub fn way_counter(&self, node: u32, way: usize) -> usize {
+        self.counters_of(node)[1 + way].as_ptr() as usize
+    }
+
+    fn counters_of(&self, node: u32) -> &[AtomicI32] {
+        &self.counters[self.first_counter[node as usize] as usize..]
+    }
+
+    /// How often each way out of a node was taken, given the visits that flow to it.
+    fn counts(&self, rule: &Rule, at: u32, inflow: u32) -> SmallVec<[u32; 2]> {
+        let (node, counters) = (&rule.nodes[at as usize], self.counters_of(at));
+        let count = |counter: usize| counters[counter].load(Relaxed) as u32;
+        let visits = if self.is_source[at as usize] { count(0) } else { inflow };
+        match &node.step {
+            Step::Classify(classification) => {
+                (1..=classification.classes.len()).map(count).collect()
+            }
+            _ if is_test(node) => [visits.saturating_sub(count(2)), count(2)].into(),
+            _ => [0, visits].into(),
+        }
     }
 
     /// Estimates for one call of the rule, or one run of its loop at `start`.
@@ -93,39 +138,46 @@ impl Profile {
             odds: vec![SmallVec::new(); rule.nodes.len()],
         };
         let Some(graph) = &self.graph else { return estimate };
+        let whole = start.and_then(|header| self.loop_at(header));
+        let nodes = whole.map_or(&graph.order, |found| &found.body);
+        // Inner loops come first, as their headers are later in the order.
+        let loops = nodes.iter().rev().filter_map(|&node| self.loop_at(node));
         let mut innermost = vec![None; rule.nodes.len()];
-        for found in self.loops.iter().rev() {
+        for found in loops.clone().rev() {
             found.body.iter().for_each(|&node| innermost[node as usize] = Some(found));
         }
-        for &node in &graph.order {
-            estimate.odds[node as usize] = self.odds(rule, node, innermost[node as usize]);
+        let mut inflows = vec![0_u32; rule.nodes.len()];
+        for &node in nodes {
+            let ways = ways(&rule.nodes[node as usize]);
+            let counts = self.counts(rule, node, inflows[node as usize]);
+            for (&next, &count) in ways.iter().zip(&counts) {
+                if let Some(to) = node_of(next) {
+                    inflows[to as usize] = inflows[to as usize].saturating_add(count);
+                }
+            }
+            estimate.odds[node as usize] = odds(&ways, &counts, innermost[node as usize]);
         }
         // The method of Wu and Larus: each loop multiplies the visits of its header.
         let mut turns = vec![1.0; rule.nodes.len()];
-        for found in &self.loops {
+        for found in loops {
             let again = estimate.spread(rule, graph, &found.body, &turns);
             turns[found.header() as usize] = 1.0 / (1.0 - again).max(1.0 / MOST_TURNS);
         }
-        let whole = start.and_then(|header| self.loop_at(header));
-        estimate.spread(rule, graph, whole.map_or(&graph.order, |found| &found.body), &turns);
+        estimate.spread(rule, graph, nodes, &turns);
         estimate
     }
+}
 
-    fn odds(&self, rule: &Rule, node: u32, inside: Option<&Loop>) -> SmallVec<[f32; 2]> {
-        let first = self.first_counter[node as usize] as usize;
-        let guess = |next: Next| match (next, inside) {
-            (Next::Never, _) => 0.0,
-            (_, Some(found)) if !node_of(next).is_some_and(|to| found.contains(to)) => LEAVING,
-            _ => 1.0 - LEAVING,
-        };
-        // The guess decides only until something has been counted.
-        let shares: SmallVec<[f32; 2]> = (ways(&rule.nodes[node as usize]).into_iter())
-            .zip(&self.counters[first..])
-            .map(|(next, count)| count.load(Relaxed) as u32 as f32 + guess(next))
-            .collect();
-        let total = shares.iter().sum::<f32>().max(f32::MIN_POSITIVE);
-        shares.into_iter().map(|share| share / total).collect()
-    }
+fn odds(ways: &[Next], counts: &[u32], inside: Option<&Loop>) -> SmallVec<[f32; 2]> {
+    let guess = |next: Next| match (next, inside) {
+        (Next::Never, _) => 0.0,
+        (_, Some(found)) if !node_of(next).is_some_and(|to| found.contains(to)) => LEAVING,
+        _ => 1.0 - LEAVING,
+    };
+    // The guess decides only until something has been counted.
+    let shares = ways.iter().zip(counts).map(|(&next, &count)| count as f32 + guess(next));
+    let total = shares.clone().sum::<f32>().max(f32::MIN_POSITIVE);
+    shares.map(|share| share / total).collect()
 }
 
 pub struct Estimate {

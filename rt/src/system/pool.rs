@@ -1,14 +1,14 @@
-//! A pool for the small blocks of one thread.
+//! A pool for the small blocks of the two threads that compile.
 //!
 //! Compiling makes and drops a great many small nodes, and the system's allocator and its page
 //! faults took a third of the time for a large program. The pool cuts blocks from one region and
-//! keeps a list of the freed ones for each size. The region is small and never grows: when it is
-//! used up, and on every thread but the first, the system's allocator does the work.
+//! keeps a list of the freed ones for each size. The first two threads that ask get a share of it,
+//! which never grows: when it is used up, and on other threads, the system's allocator does the work.
 
 use std::alloc::Layout;
 use std::cell::Cell;
 use std::ptr::null_mut;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// The alignment of all blocks, and the step between their sizes.
 const GRAIN: usize = 16;
@@ -19,14 +19,17 @@ const CLASSES: usize = class(LARGEST).0 + 1;
 const HUGE_PAGE: usize = 2 << 20;
 /// The start of the region has small pages, so that a small program touches little memory.
 const SMALL_PAGES: usize = 1 << 20;
-const REGION: usize = SMALL_PAGES + 6 * HUGE_PAGE;
+const SHARES: [usize; 2] = [SMALL_PAGES + 6 * HUGE_PAGE, 2 * HUGE_PAGE];
+const REGION: usize = SHARES[0] + SHARES[1];
 
-static IS_CLAIMED: AtomicBool = AtomicBool::new(false);
-/// The address of the region. Until there is one, no block lies within `REGION` bytes of it.
-static START: AtomicUsize = AtomicUsize::new(0usize.wrapping_sub(REGION));
+static CLAIMS: AtomicUsize = AtomicUsize::new(0);
+/// The address of the region.
+static START: AtomicUsize = AtomicUsize::new(NOWHERE);
+/// No block lies within `REGION` bytes of it.
+const NOWHERE: usize = 0usize.wrapping_sub(REGION);
 
 struct Pool {
-    /// The part of the region that has never been handed out; null on the other threads.
+    /// The part of its share that has never been handed out; null on a thread without one.
     next: Cell<*mut u8>,
     left: Cell<usize>,
     /// By size: the last freed block, whose first word points to the one before it.
@@ -74,9 +77,9 @@ pub fn take(layout: Layout) -> Option<*mut u8> {
             // SAFETY: `give_back` has written a pointer there, and nobody has had the block since.
             list.set(unsafe { freed.cast::<*mut u8>().read() });
             return Some(freed);
-        } else if pool.left.get() < bytes && !pool.claim() {
+        } else if pool.left.get() < bytes && !(pool.next.get().is_null() && pool.claim()) {
             return None;
-        } else if bytes > SMALL && pool.left.get() > REGION - SMALL_PAGES {
+        } else if bytes > SMALL && pool.left.get() > SHARES[0] - SMALL_PAGES {
             // Buffers that a small program hardly touches must not use up the small pages.
             return None;
         }
@@ -85,7 +88,7 @@ pub fn take(layout: Layout) -> Option<*mut u8> {
     })
 }
 
-/// A block that another thread frees is not used again.
+/// A block that a thread without a share frees is not used again.
 ///
 /// # Safety
 /// The block must have come from [`take`] for this size, and must not be used any more.
@@ -101,33 +104,43 @@ pub unsafe fn give_back(block: *mut u8, size: usize) {
 }
 
 impl Pool {
-    /// Maps the region for this thread, unless some thread has already tried to.
+    /// Takes a share for this thread, if one is left.
     #[cold]
     fn claim(&self) -> bool {
-        if IS_CLAIMED.load(Relaxed) || IS_CLAIMED.swap(true, Relaxed) {
+        if CLAIMS.load(Relaxed) >= SHARES.len() {
             return false;
         }
-        let (access, flags) =
-            (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS);
-        // SAFETY: a new anonymous mapping touches no memory that is in use.
-        let mapped = unsafe { libc::mmap(null_mut(), REGION + HUGE_PAGE, access, flags, -1, 0) };
-        if mapped == libc::MAP_FAILED {
-            return false;
-        }
-        let huge =
-            mapped.cast::<u8>().map_addr(|at| (at + SMALL_PAGES).next_multiple_of(HUGE_PAGE));
-        #[cfg(target_os = "linux")]
-        // SAFETY: the range lies in the mapping, and the advice does not change its contents.
-        unsafe {
-            libc::madvise(huge.cast(), REGION - SMALL_PAGES, libc::MADV_HUGEPAGE);
-        }
-        let start = huge.wrapping_sub(SMALL_PAGES);
-        // Whoever is handed a block also sees this, as the handing over is synchronised.
-        START.store(start.addr(), Relaxed);
-        self.next.set(start);
-        self.left.set(REGION);
+        let (turn, start) = (CLAIMS.fetch_add(1, Relaxed), START.load(Relaxed));
+        let share = match turn {
+            0 => map_region(),
+            1 if start != NOWHERE => Some(std::ptr::with_exposed_provenance_mut(start + SHARES[0])),
+            _ => None,
+        };
+        let Some(share) = share else { return false };
+        self.next.set(share);
+        self.left.set(SHARES[turn]);
         true
     }
+}
+
+fn map_region() -> Option<*mut u8> {
+    let (access, flags) =
+        (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS);
+    // SAFETY: a new anonymous mapping touches no memory that is in use.
+    let mapped = unsafe { libc::mmap(null_mut(), REGION + HUGE_PAGE, access, flags, -1, 0) };
+    if mapped == libc::MAP_FAILED {
+        return None;
+    }
+    let huge = mapped.cast::<u8>().map_addr(|at| (at + SMALL_PAGES).next_multiple_of(HUGE_PAGE));
+    #[cfg(target_os = "linux")]
+    // SAFETY: the range lies in the mapping, and the advice does not change its contents.
+    unsafe {
+        libc::madvise(huge.cast(), REGION - SMALL_PAGES, libc::MADV_HUGEPAGE);
+    }
+    let start = huge.wrapping_sub(SMALL_PAGES);
+    // Whoever is handed a block also sees this, as the handing over is synchronised.
+    START.store(start.expose_provenance(), Relaxed);
+    Some(start)
 }
 
 #[cfg(test)]
@@ -137,7 +150,7 @@ mod tests {
     use super::*;
     use crate::process::Allocator;
 
-    /// One test, as only the first thread that asks gets the pool.
+    /// One test, as only the first threads that ask get a share.
     #[test]
     fn blocks_keep_their_contents_through_reuse_growth_and_exhaustion() {
         let mut random = fastrand::Rng::with_seed(1);
@@ -174,6 +187,9 @@ mod tests {
             }
         }
         assert!(pooled > 0 && overflowed > 0);
-        assert_eq!(std::thread::spawn(move || take(layout(8)).is_some()).join().ok(), Some(false));
+        let on_new_thread =
+            || std::thread::spawn(move || take(layout(8)).map(|at| at.addr())).join();
+        assert_eq!(on_new_thread().unwrap(), Some(START.load(Relaxed) + SHARES[0]));
+        assert_eq!(on_new_thread().unwrap(), None);
     }
 }

@@ -10,17 +10,59 @@ use crate::jit::header::header_offset;
 use crate::jit::run::{self, Place};
 use crate::optimise::flat::{Address, Affixes, Ask, Call, MAX_DETAILS, Memory};
 
+/// What a signature depends on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Callee {
+    Rule {
+        is_loop: bool,
+        arguments: usize,
+        results: usize,
+    },
+    /// A function that takes so many addresses.
+    Rust(usize),
+    PreservingGlue,
+}
+
 impl Emitter<'_> {
+    fn signature_of(&mut self, callee: Callee) -> ir::SigRef {
+        if let Some(&(_, known)) = self.signatures.iter().find(|known| known.0 == callee) {
+            return known;
+        }
+        let imported = self.builder.import_signature(match callee {
+            Callee::Rule { is_loop, arguments, results } => {
+                rule_signature(is_loop, arguments, results)
+            }
+            Callee::Rust(arguments) => {
+                signature(self.surroundings.target.default_call_conv, &vec![I64; arguments], &[I32])
+            }
+            Callee::PreservingGlue => preserving_signature(),
+        });
+        self.signatures.push((callee, imported));
+        imported
+    }
+
+    fn call_at(&mut self, callee: Callee, address: usize, arguments: &[Value]) -> Option<Value> {
+        let (signature, address) = (self.signature_of(callee), self.address(address));
+        let made = self.builder.ins().call_indirect(signature, address, arguments);
+        self.state = None;
+        self.builder.inst_results(made).first().copied()
+    }
+
+    pub(super) fn call_rust(&mut self, function: *const (), arguments: &[Value]) -> Value {
+        let answer = self.call_at(Callee::Rust(arguments.len()), function as usize, arguments);
+        answer.expect("the signature has a result")
+    }
+
     pub(super) fn call(&mut self, call: &Call) {
-        let is_loop = self.surroundings.optimiser.variant(call.callee).only_loop.is_some();
-        let callee = rule_signature(is_loop, call.arguments.len(), call.results.len());
-        let signature = self.builder.import_signature(callee);
+        let (is_loop, results) = (call.is_loop, call.results.len());
+        let signature =
+            self.signature_of(Callee::Rule { is_loop, arguments: call.arguments.len(), results });
         let mut arguments: Vec<Value> =
             call.arguments.iter().map(|&value| self.value(value)).collect();
         if is_loop {
             arguments.push(self.builder.ins().stack_addr(I64, self.emitted.slots, 0));
         }
-        let code = match (self.surroundings.route)(call.callee) {
+        let code = match self.surroundings.routes[&call.callee] {
             Route::Named(index) => {
                 let name = self
                     .builder
@@ -75,19 +117,15 @@ impl Emitter<'_> {
                 )
             }
         };
-        let (callee, address, arguments) = if ask.rare {
-            (preserving_signature(), self.surroundings.preserving_glue, vec![place, subject, count])
+        let answer = if ask.rare {
+            let glue = self.surroundings.preserving_glue;
+            self.call_at(Callee::PreservingGlue, glue, &[place, subject, count])
         } else {
             let (state, frame) = (self.state(), self.builder.ins().get_frame_pointer(I64));
-            let callee = signature(self.surroundings.isa.default_call_conv(), &[I64; 6], &[I32]);
-            (callee, callback, vec![state, place, frame, subject, words, count])
+            Some(self.call_rust(callback, &[state, place, frame, subject, words, count]))
         };
-        let (callee, address) = (self.builder.import_signature(callee), self.address(address));
-        let made = self.builder.ins().call_indirect(callee, address, &arguments);
-        self.state = None;
-
         if let Some(success) = ask.success {
-            let answer = self.builder.inst_results(made).first().copied().unwrap_or_else(|| {
+            let answer = answer.unwrap_or_else(|| {
                 let at = self.header(header_offset!(answer));
                 self.load(I32, at)
             });

@@ -9,10 +9,10 @@ use cranelift_codegen::ir::{self, InstBuilder, JumpTableData, TrapCode, Value};
 
 use super::memory::Pointer;
 use super::{Emitter, FaultPoint};
-use crate::jit::glue::signature;
 use crate::jit::header::header_offset;
 use crate::jit::run::{self, Place};
-use crate::optimise::flat::{Block, BlockId, Exit, SiteId, Val};
+use crate::optimise::Tier;
+use crate::optimise::flat::{Block, BlockId, Exit, Relation, SiteId, Test, Val};
 
 impl Emitter<'_> {
     pub(super) fn exit(&mut self, at: BlockId, block: &Block) {
@@ -21,6 +21,14 @@ impl Emitter<'_> {
             Exit::Jump(next) => self.jump(next),
             Exit::Branch { test, yes, no, odds } => {
                 let (likely, other) = if odds >= 0.5 { (yes, no) } else { (no, yes) };
+                if let Some((value, is_true)) = self.as_truth(test) {
+                    let (set, clear) = if is_true { (yes, no) } else { (no, yes) };
+                    return self.branch(
+                        value,
+                        self.blocks[set as usize],
+                        self.blocks[clear as usize],
+                    );
+                }
                 let flag = self.test_as(test, likely == yes);
                 // What only the less likely way needs is worked out in a block of that way's own.
                 let detour = self.joins[other as usize]
@@ -72,6 +80,14 @@ impl Emitter<'_> {
             }
             Exit::Unreachable => self.fail(None, &[]),
         }
+    }
+
+    /// A value that plain code can branch on without comparing, and whether the test holds unless it is 0.
+    fn as_truth(&mut self, test: Test) -> Option<(Value, bool)> {
+        let is_truth = self.surroundings.tier == Tier::Plain
+            && matches!(test.relation, Relation::Equal | Relation::NotEqual)
+            && test.right == Val::Const(0);
+        is_truth.then(|| (self.value(test.left), test.relation == Relation::NotEqual))
     }
 
     fn jump(&mut self, to: BlockId) {
@@ -168,10 +184,7 @@ impl Emitter<'_> {
         self.state = None;
         let place = self.builder.block_params(block)[0];
         let arguments = [self.state(), place, self.builder.ins().get_frame_pointer(I64)];
-        let native = self.surroundings.isa.default_call_conv();
-        let callee = self.builder.import_signature(signature(native, &[I64; 3], &[]));
-        let address = self.address(run::fail as *const () as usize);
-        self.builder.ins().call_indirect(callee, address, &arguments);
+        self.call_rust(run::fail as *const (), &arguments);
         // The call does not return.
         self.builder.ins().trap(TrapCode::unwrap_user(1));
     }

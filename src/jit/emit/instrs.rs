@@ -7,7 +7,8 @@ use cranelift_codegen::ir::{InstBuilder, Value};
 
 use super::Emitter;
 use crate::jit::header::header_offset;
-use crate::optimise::flat::{Cell, Instr, Op, Relation, Test, Val};
+use crate::jit::run;
+use crate::optimise::flat::{Instr, Op, Relation, Test, Val};
 
 impl Emitter<'_> {
     pub(super) fn instr(&mut self, instr: &Instr, cold: bool) {
@@ -52,7 +53,16 @@ impl Emitter<'_> {
                 let has_room = self.builder.ins().icmp(IntCC::UnsignedGreaterThan, pointer, limit);
                 return self.check(has_room, site, &[], cold);
             }
-            Instr::Count { counter, test } => return self.count(counter, test),
+            Instr::Count(counter) => {
+                let at = self.absolute(counter);
+                let count = self.load(I32, at);
+                let count = self.builder.ins().iadd_imm_u(count, 1);
+                return self.store(count, at);
+            }
+            Instr::Promote { heat, ready } => {
+                let arguments = [self.state(), self.address(heat)];
+                (ready, self.call_rust(run::promote as *const (), &arguments))
+            }
             Instr::Call(ref call) => return self.call(call),
             Instr::Ask(ref ask) => return self.ask(ask),
             Instr::IsLength(_) => return,
@@ -125,18 +135,5 @@ impl Emitter<'_> {
             left,
             right,
         )
-    }
-
-    fn count(&mut self, counter: usize, test: Option<Test>) {
-        let mut at = self.cell(Cell::Counter(counter));
-        if let Some(test) = test {
-            let holds = self.test(test);
-            let way = self.builder.ins().uextend(I64, holds);
-            let distance = self.builder.ins().ishl_imm_u(way, 2);
-            at.base = self.builder.ins().iadd(at.base, distance);
-        }
-        let count = self.load(I32, at);
-        let count = self.builder.ins().iadd_imm_u(count, 1);
-        self.store(count, at);
     }
 }

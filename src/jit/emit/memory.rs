@@ -66,6 +66,10 @@ impl Emitter<'_> {
         Pointer { flags: self.regions.other, base: self.state(), offset }
     }
 
+    pub(super) fn absolute(&mut self, address: usize) -> Pointer {
+        Pointer { flags: self.regions.other, base: self.address(address), offset: 0 }
+    }
+
     pub(super) fn cell(&mut self, cell: Cell) -> Pointer {
         let (layout, flags) = (self.surroundings.layout, self.regions.other);
         match cell {
@@ -98,7 +102,7 @@ impl Emitter<'_> {
                 let base = self.outer_slots.expect("only a loop function has outer slots");
                 Pointer { flags, base, offset: 4 * slot as i32 }
             }
-            Cell::Counter(address) => Pointer { flags, base: self.address(address), offset: 0 },
+            Cell::Countdown(address) => self.absolute(address),
             Cell::Fuel => self.header(header_offset!(fuel)),
             Cell::ScratchTop => self.header(header_offset!(scratch_top)),
             Cell::ScratchEnd => self.header(header_offset!(scratch_end)),

@@ -10,17 +10,19 @@ use aleph_rt::Word;
 use aleph_rt::layout::Layout;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{self, InstBuilder, StackSlot, StackSlotData, StackSlotKind, Value};
-use cranelift_codegen::isa::{CallConv, TargetIsa};
+use cranelift_codegen::isa::{CallConv, TargetFrontendConfig, TargetIsa};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::glue::signature;
-use crate::optimise::flat::{Block, BlockId, Function, MAX_DETAILS, SiteId, Val, Var};
-use crate::optimise::{Optimiser, Tier, VariantId};
+use crate::optimise::flat::{Block, BlockId, Function, Instr, MAX_DETAILS, SiteId, Val, Var};
+use crate::optimise::{Tier, VariantId};
+use calls::Callee;
 use memory::Regions;
 
 /// How a call finds its callee.
+#[derive(Clone, Copy)]
 pub enum Route {
     /// By a relative address, from the index of its `FuncId`.
     Named(u32),
@@ -29,16 +31,34 @@ pub enum Route {
     Through(usize),
 }
 
-pub struct Surroundings<'a> {
-    pub isa: &'a dyn TargetIsa,
-    pub layout: Layout,
-    pub optimiser: &'a Optimiser,
-    pub variant: VariantId,
+pub struct Surroundings {
+    target: TargetFrontendConfig,
+    layout: Layout,
     pub tier: Tier,
     /// What the function calls itself in callbacks.
     pub number: u32,
-    pub route: &'a dyn Fn(VariantId) -> Route,
-    pub preserving_glue: usize,
+    routes: FxHashMap<VariantId, Route>,
+    preserving_glue: usize,
+}
+
+impl Surroundings {
+    pub fn new(
+        flat: &Function,
+        isa: &dyn TargetIsa,
+        layout: Layout,
+        tier: Tier,
+        number: u32,
+        route: impl Fn(VariantId) -> Route,
+        preserving_glue: usize,
+    ) -> Self {
+        let instrs = flat.blocks.iter().flat_map(|block| &block.instrs);
+        let routes = instrs.filter_map(|instr| match instr {
+            Instr::Call(call) => Some((call.callee, route(call.callee))),
+            _ => None,
+        });
+        let target = isa.frontend_config();
+        Self { target, layout, tier, number, routes: routes.collect(), preserving_glue }
+    }
 }
 
 /// A check in the code, or with no site, a place that is never reached.
@@ -64,7 +84,7 @@ enum Binding {
 
 struct Emitter<'a> {
     builder: FunctionBuilder<'a>,
-    surroundings: &'a Surroundings<'a>,
+    surroundings: &'a Surroundings,
     emitted: Emitted,
     blocks: Vec<ir::Block>,
     bindings: Vec<Binding>,
@@ -85,6 +105,8 @@ struct Emitter<'a> {
     affixes: StackSlot,
     /// The one block that calls `run::fail`.
     failing: Option<ir::Block>,
+    /// Cranelift works out a convention for each signature that it is given, so none is given twice.
+    signatures: Vec<(Callee, ir::SigRef)>,
 }
 
 /// The blocks must be in reverse postorder.
@@ -94,9 +116,8 @@ pub fn emit(
     function: &mut ir::Function,
     context: &mut FunctionBuilderContext,
 ) -> Emitted {
-    let is_loop = surroundings.optimiser.variant(surroundings.variant).only_loop.is_some();
     function.name = ir::UserFuncName::user(0, surroundings.number);
-    function.signature = rule_signature(is_loop, flat.parameters.len(), flat.results);
+    function.signature = rule_signature(flat.is_loop, flat.parameters.len(), flat.results);
     let regions = Regions::new(function);
     let mut builder = FunctionBuilder::new(function, context);
     let mut slot = |words: u32| {
@@ -149,6 +170,7 @@ pub fn emit(
         outer_slots: None,
         affixes,
         failing: None,
+        signatures: Vec::new(),
     };
     for (at, block) in (0..).zip(&flat.blocks) {
         let label = emitter.blocks[at as usize];
@@ -169,7 +191,7 @@ pub fn emit(
     }
     emitter.finish_failing();
     emitter.builder.seal_all_blocks();
-    emitter.builder.finalize(surroundings.isa.frontend_config());
+    emitter.builder.finalize(surroundings.target);
     emitter.emitted
 }
 

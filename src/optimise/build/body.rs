@@ -86,8 +86,8 @@ impl<'a> Builder<'a> {
         if self.scope == 0 || body.tail_call.is_some() {
             self.poll();
         }
-        for _ in &body.rule.local_tags {
-            let home = self.new_home(0.into());
+        for local in 0..body.rule.local_tags.len() {
+            let home = self.new_empty_home(body.id, body.rule.head.affixes.len() + local);
             body.homes.push(home);
         }
         self.nodes_from(body, body.rule.entry);
@@ -130,12 +130,14 @@ impl<'a> Builder<'a> {
         if body.profile.starts_cycle(body.node) {
             self.start_turn(body);
         }
+        self.count(body.profile.visit_counter(body.node));
         match &node.step {
             Step::Call(call) => self.call(body, call),
             Step::Extend(extension) => self.extend(body, extension),
             Step::Classify(classification) => return self.classify(body, classification),
             Step::Pass | Step::Chosen => {}
         }
+        self.count(body.profile.success_counter(body.rule, body.node));
         let next = self.target(body, node.success);
         self.end(Exit::Jump(next));
     }
@@ -147,12 +149,6 @@ impl<'a> Builder<'a> {
 
     /// Fails the node being translated unless the test holds.
     pub(super) fn succeed_if(&mut self, body: &mut Body<'a>, test: Test) {
-        if self.counting {
-            self.emit(Instr::Count {
-                counter: body.profile.counter(body.node, 0),
-                test: Some(test),
-            });
-        }
         let failure = self.failure(body);
         self.weight *= body.odds(1);
         self.require(test, failure, body.odds(1));

@@ -115,7 +115,6 @@ impl<'a> Builder<'a> {
             success: self.new_block(),
             failure: self.failure(body),
             odds: body.odds(1),
-            counter: self.counting.then(|| body.profile.counter(body.node, 0)),
             weight: self.weight,
             size: self.optimiser.survey.sizes[rule.index()],
         };

@@ -67,10 +67,7 @@ impl<'a> Builder<'a> {
             let mut target = self.target(body, class.next);
             if self.counting {
                 self.current = self.new_block();
-                self.emit(Instr::Count {
-                    counter: body.profile.counter(body.node, at),
-                    test: None,
-                });
+                self.emit(Instr::Count(body.profile.way_counter(body.node, at)));
                 self.end(Exit::Jump(target));
                 target = self.current;
             }

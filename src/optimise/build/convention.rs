@@ -66,8 +66,12 @@ impl Builder<'_> {
                 homes.push(Home::Fixed(known.into()));
                 continue;
             }
-            let value = if formal.is_passed() { receive(self) } else { 0.into() };
-            let is_word = matches!(formal, Affix::In | Affix::Out | Affix::InOut);
+            if !formal.is_passed() {
+                homes.push(self.new_empty_home(variant.rule, at as usize));
+                continue;
+            }
+            let value = receive(self);
+            let is_word = matches!(formal, Affix::In | Affix::InOut);
             homes.push(if is_word || !self.optimising {
                 self.new_home(value)
             } else {
@@ -154,7 +158,8 @@ impl Builder<'_> {
         let mut results: Vec<_> = success.iter().chain(from_fixed).copied().collect();
         let overflow = results.split_off(results.len().min(REGISTER_WORDS));
         let arguments = self.send(arguments);
-        self.emit(Instr::Call(Box::new(Call { callee, arguments, results, site: call.site })));
+        let made = Call { callee, is_loop: false, arguments, results, site: call.site };
+        self.emit(Instr::Call(Box::new(made)));
         for (at, to) in overflow.into_iter().enumerate() {
             self.emit(Instr::Load { to, address: scratch(0.into(), at) });
         }
@@ -163,9 +168,6 @@ impl Builder<'_> {
         }
         if let Some(success) = success {
             let test = Test::new(success, Relation::NotEqual, 0);
-            if let Some(counter) = call.counter {
-                self.emit(Instr::Count { counter, test: Some(test) });
-            }
             self.require(test, call.failure, call.odds);
         }
         if let Some(pile) = &pile {

@@ -1,56 +1,58 @@
 //! What happens at the start of each call and each turn of a loop: plain code finds out that it is
 //! hot and hands over to optimised code, and interruptible code polls.
 
+use std::sync::Arc;
+
 use aleph_rt::{Machine, Outcome, Word};
 
 use super::Builder;
 use super::body::Body;
 use super::operands::{Home, Window};
 use crate::alice::Next;
-use crate::optimise::flat::{
-    Affixes, Ask, BlockId, Call, Cell, Exit, Instr, Op, Relation, Request, Test, Val, Var,
-};
-use crate::optimise::liveness::Liveness;
+use crate::optimise::flat::{BlockId, Call, Cell, Exit, Instr, Op, Relation, Test, Val, Var};
+use crate::optimise::profile::exits;
+use crate::optimise::survey::step_size;
 use crate::optimise::{Variant, VariantId};
 
 /// Calls and turns between two polls.
 const FUEL: Word = 2000;
-/// Calls or turns after which hot code asks again whether its replacement is ready.
-const PATIENCE: Word = 500;
 
 impl<'a> Builder<'a> {
+    pub(super) fn count(&mut self, counter: Option<usize>) {
+        if let Some(counter) = counter.filter(|_| self.counting) {
+            self.emit(Instr::Count(counter));
+        }
+    }
+
     pub(super) fn count_call(&mut self) {
         if self.counting && self.optimiser.can_optimise(self.function.scopes[0].rule) {
             // Later calls find the new code by themselves.
             let (_, go_on) = self.count_down(self.variant);
-            self.promote(self.variant);
             self.enter(go_on);
         }
     }
 
     pub(super) fn start_turn(&mut self, body: &mut Body<'a>) {
         let profile = body.profile.clone();
+        let size = |&node: &u32| 1 + step_size(&body.rule.nodes[node as usize].step);
         if self.counting
             && let Some(found) = profile.loop_at(body.node)
-            && self.optimiser.is_tractable(body.id, 3 * found.body.len())
+            && self.optimiser.is_tractable(body.id, found.body.iter().map(size).sum())
         {
             let whole = self.optimiser.variant(self.variant).clone();
             let callee = self.optimiser.intern(Variant { only_loop: Some(body.node), ..whole });
-            // A countdown under 0 says that the code of the loop is ready.
-            let (left, go_on) = self.count_down(callee);
-            self.unless(Test::new(left, Relation::Less, 0), |builder| {
-                let is_ready = builder.promote(callee);
-                builder.require(Test::new(is_ready, Relation::NotEqual, 0), go_on, 0.5);
-                builder.set(Cell::Counter(builder.optimiser.countdown(callee)), -1);
-            });
+            let (is_ready, go_on) = self.count_down(callee);
+            self.require(Test::new(is_ready, Relation::NotEqual, 0), go_on, 0.5);
             let (taken, site) = (self.function.new_var(), self.site(None));
+            let (arguments, results) = (Vec::new(), vec![taken]);
             self.emit(Instr::Call(Box::new(Call {
                 callee,
-                arguments: Vec::new(),
-                results: vec![taken],
+                is_loop: true,
+                arguments,
+                results,
                 site,
             })));
-            let exits = profile.exits(body.rule, found);
+            let exits = exits(body.rule, found);
             let mut table: Vec<_> = exits.into_iter().map(|exit| self.target(body, exit)).collect();
             self.end(match table.pop() {
                 None => Exit::Unreachable,
@@ -62,33 +64,18 @@ impl<'a> Builder<'a> {
         self.poll();
     }
 
-    /// Goes on in a block for when the variant's countdown has run out. Gives the countdown, and
-    /// the block with which the plain code continues.
-    fn count_down(&mut self, variant: VariantId) -> (Val, BlockId) {
-        let countdown = Cell::Counter(self.optimiser.countdown(variant));
-        let left = self.get(countdown);
-        let (hot, go_on) = (self.new_cold_block(), self.new_block());
-        self.require(Test::new(0, Relation::Less, left), hot, 1.0);
+    /// Goes on in a block for when the variant's countdown has run out. Gives whether its optimised
+    /// code is ready there, and the block with which the plain code continues.
+    fn count_down(&mut self, variant: VariantId) -> (Var, BlockId) {
+        let heat = Arc::as_ptr(self.optimiser.heat(variant)).expose_provenance();
+        let left = self.get(Cell::Countdown(heat));
         let fewer = self.offset(left, -1);
-        self.set(countdown, fewer);
-        self.end(Exit::Jump(go_on));
+        self.set(Cell::Countdown(heat), fewer);
+        let (hot, go_on) = (self.new_cold_block(), self.new_block());
+        let test = Test::new(fewer, Relation::Less, 0);
+        self.end(Exit::Branch { test, yes: hot, no: go_on, odds: 0.0 });
         self.current = hot;
-        (left, go_on)
-    }
-
-    /// Asks for optimised code, and gives whether it is ready.
-    fn promote(&mut self, variant: VariantId) -> Var {
-        self.set(Cell::Counter(self.optimiser.countdown(variant)), PATIENCE);
-        let (is_ready, site) = (self.function.new_var(), self.site(None));
-        let (request, affixes) = (Request::Promote(variant), Affixes::Listed(Vec::new()));
-        self.emit(Instr::Ask(Box::new(Ask {
-            request,
-            affixes,
-            success: Some(is_ready),
-            rare: false,
-            site,
-        })));
-        is_ready
+        (self.define(|ready| Instr::Promote { heat, ready }), go_on)
     }
 
     pub(super) fn poll(&mut self) {
@@ -132,7 +119,7 @@ impl<'a> Builder<'a> {
 
         let mut body = self.open_body(variant.rule, None, homes, window, Some(header));
         let profile = body.profile.clone();
-        let exits = profile.loop_at(header).map_or(Vec::new(), |found| profile.exits(rule, found));
+        let exits = profile.loop_at(header).map_or(Vec::new(), |found| exits(rule, found));
         body.exits = exits.iter().map(|&exit| (exit, self.new_block())).collect();
         self.nodes_from(&mut body, Next::Node(header));
 
@@ -140,8 +127,8 @@ impl<'a> Builder<'a> {
         for block in &self.function.blocks[1..] {
             block.assigns(|var| changed[var.0 as usize] = true);
         }
-        let liveness = Liveness::new(self.program, rule, &profile);
-        self.function.results = 1;
+        let liveness = self.optimiser.liveness(variant.rule);
+        (self.function.is_loop, self.function.results) = (true, 1);
         for (number, exit) in (0..).zip(exits) {
             self.current = body.exits[&exit];
             for (slot, &(affix, var)) in (0..).zip(&taken) {

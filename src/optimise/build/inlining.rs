@@ -69,7 +69,6 @@ pub struct OpenCall {
     pub failure: BlockId,
     /// The chance of success.
     pub odds: f32,
-    pub counter: Option<usize>,
     pub weight: f32,
     pub size: u32,
 }

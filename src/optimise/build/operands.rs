@@ -4,7 +4,7 @@ use aleph_rt::Dialect;
 
 use super::Builder;
 use super::body::Body;
-use crate::alice::{Bounds, Element, FileRef, Limit, ListRef, Operand, Rule};
+use crate::alice::{Bounds, Element, FileRef, Limit, ListRef, Operand, Rule, RuleId};
 use crate::optimise::flat::{
     Address, Cell, Failure, Field, Instr, Memory, Op, Relation, Test, Val, Var,
 };
@@ -59,6 +59,15 @@ impl<'a> Builder<'a> {
         };
         self.assign(home, initial);
         home
+    }
+
+    /// A home for an affix that gets no value from the caller, and so starts as 0.
+    pub(super) fn new_empty_home(&mut self, rule: RuleId, affix: usize) -> Home {
+        let entry = self.program[rule].entry;
+        if self.optimising || self.optimiser.liveness(rule).is_live(entry, affix) {
+            return self.new_home(0.into());
+        }
+        Home::Slot(self.new_slot())
     }
 
     pub(super) fn new_slot(&mut self) -> u32 {

@@ -1,8 +1,11 @@
 //! Order, dominators and loops of a control flow graph, be it of nodes or of blocks.
 
+mod dominators;
+
 use smallvec::SmallVec;
 
 use super::flat::Function;
+pub use dominators::Dominators;
 
 const NONE: u32 = u32::MAX;
 
@@ -12,15 +15,10 @@ pub struct Graph {
     /// The reachable vertices in reverse postorder.
     pub order: Vec<u32>,
     position: Vec<u32>,
+    /// The reachable vertices in the order in which the search found them, each with its finder.
+    found: Vec<(u32, u32)>,
     /// Latest in `order` first, and without repeats.
     pub predecessors: Vec<Edges>,
-}
-
-pub struct Dominators {
-    /// The entry is its own.
-    pub immediate: Vec<u32>,
-    /// A vertex dominates those whose interval lies in its own.
-    intervals: Vec<(u32, u32)>,
 }
 
 #[derive(Debug)]
@@ -44,6 +42,7 @@ impl Graph {
     /// Of two successors that are free to come in any order, the first is put first.
     pub fn new(count: usize, entry: u32, successors_of: impl Fn(u32) -> Edges) -> Self {
         let mut order = Vec::with_capacity(count);
+        let mut found = Vec::with_capacity(count);
         let mut seen = vec![false; count];
         let mut successors = vec![Edges::new(); count];
         let mut path = Vec::new();
@@ -51,6 +50,7 @@ impl Graph {
         loop {
             if let Some(vertex) = next.filter(|&vertex| !seen[vertex as usize]) {
                 seen[vertex as usize] = true;
+                found.push((vertex, path.last().map_or(vertex, |&(finder, _)| finder)));
                 successors[vertex as usize] = successors_of(vertex);
                 path.push((vertex, successors[vertex as usize].len()));
             }
@@ -75,7 +75,7 @@ impl Graph {
             }
         }
         order.reverse();
-        Self { order, position, predecessors }
+        Self { order, position, found, predecessors }
     }
 
     pub fn of(function: &Function) -> Self {
@@ -93,40 +93,8 @@ impl Graph {
         self.predecessors[vertex as usize].first().is_some_and(|&from| self.retreats(from, vertex))
     }
 
-    /// By the method of Cooper, Harvey and Kennedy.
     pub fn dominators(&self) -> Dominators {
-        let mut immediate = vec![NONE; self.position.len()];
-        immediate[self.order[0] as usize] = self.order[0];
-        let mut changed = true;
-        while std::mem::take(&mut changed) {
-            for &vertex in &self.order[1..] {
-                let known = self.predecessors[vertex as usize].iter().copied();
-                let common = known
-                    .filter(|&from| immediate[from as usize] != NONE)
-                    .reduce(|mut one, mut other| {
-                        while one != other {
-                            let later =
-                                if self.retreats(one, other) { &mut one } else { &mut other };
-                            *later = immediate[*later as usize];
-                        }
-                        one
-                    })
-                    .unwrap_or(NONE);
-                changed |= std::mem::replace(&mut immediate[vertex as usize], common) != common;
-            }
-        }
-        let mut sizes = vec![1; immediate.len()];
-        for &vertex in self.order[1..].iter().rev() {
-            sizes[immediate[vertex as usize] as usize] += sizes[vertex as usize];
-        }
-        let mut intervals = vec![(0, 1); immediate.len()];
-        for &vertex in &self.order[1..] {
-            let parent = &mut intervals[immediate[vertex as usize] as usize];
-            let start = parent.1;
-            parent.1 += sizes[vertex as usize];
-            intervals[vertex as usize] = (start, start + 1);
-        }
-        Dominators { immediate, intervals }
+        Dominators::of(self)
     }
 
     /// The natural loops, inner ones first. Where they are nested absurdly deep the outer ones are
@@ -166,22 +134,6 @@ impl Graph {
     }
 }
 
-impl Dominators {
-    pub fn dominates(&self, above: u32, below: u32) -> bool {
-        let (start, end) = self.intervals[above as usize];
-        (start..end).contains(&self.intervals[below as usize].0)
-    }
-
-    /// The vertices in an order in which each is followed by all that it dominates.
-    pub fn preorder(&self, graph: &Graph) -> Vec<u32> {
-        let mut preorder = vec![0; graph.order.len()];
-        for &vertex in &graph.order {
-            preorder[self.intervals[vertex as usize].0 as usize] = vertex;
-        }
-        preorder
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -202,12 +154,5 @@ mod tests {
         let graph = graph(&[&[1, 2], &[2], &[1]]);
         assert!(graph.loops().is_empty());
         assert!(graph.starts_cycle(1) || graph.starts_cycle(2));
-    }
-
-    #[test]
-    fn a_join_is_dominated_by_the_fork_only() {
-        let dominators = graph(&[&[1, 2], &[3], &[3], &[]]).dominators();
-        assert_eq!(dominators.immediate, [0, 0, 0, 0]);
-        assert!(dominators.dominates(0, 3) && !dominators.dominates(1, 3));
     }
 }
