@@ -16,6 +16,7 @@ mod reports;
 mod runtime;
 mod scripts;
 mod shell;
+mod streams;
 mod support;
 mod terminal;
 mod watching;

@@ -73,9 +73,10 @@ impl Blocks {
         if self.loaded == Some(block) {
             return Ok(());
         }
-        self.loaded = None;
         let bytes = as_bytes_mut(&mut self.words);
+        // A pipe refuses here, and could not deliver the block at hand again.
         access.channel.seek((block * bytes.len()) as u64, access.watch)?;
+        self.loaded = None;
         if access.read(bytes)? < bytes.len() {
             return Err(Failure::Code(code::TRUNCATED));
         }

@@ -148,6 +148,7 @@ impl Channel {
         if self.seekable { Ok(()) } else { Err(Failure::Code(libc::ESPIPE)) }
     }
 
+    /// If the device refuses, reading goes on where it was.
     pub fn seek(&mut self, target: u64, watch: &Watch) -> Result<(), Failure> {
         self.ended = false;
         if self.appending {
@@ -158,9 +159,10 @@ impl Channel {
             self.position = (target - self.offset) as usize;
             return Ok(());
         }
+        self.restart_at(target)?;
         // Jumping about would read a full buffer for each item.
         self.buffer.truncate(FIRST_BUFFER);
-        self.restart_at(target)
+        Ok(())
     }
 
     fn restart_at(&mut self, target: u64) -> Result<(), Failure> {
