@@ -180,6 +180,20 @@ impl Memory {
         Ok(())
     }
 
+    /// Words in use to read, and words that have just been added to write.
+    #[inline]
+    pub fn source_and_target(
+        &mut self,
+        source: Range<usize>,
+        target: Range<usize>,
+    ) -> Result<[&mut [Word]; 2], Box<Stop>> {
+        // An empty list may lie inside another, which `get_disjoint_mut` counts as overlap.
+        let ranges = [source, target].map(|range| if range.is_empty() { 0..0 } else { range });
+        self.words.get_disjoint_mut(ranges).map_err(|_| {
+            Fault::System { what: "the lists", cause: "two of them share addresses".into() }.into()
+        })
+    }
+
     /// Adds one word for each byte.
     pub fn extend_with_bytes(&mut self, list: usize, bytes: &[u8]) -> Result<(), Box<Stop>> {
         let added = self.grow(list, bytes.len())?;

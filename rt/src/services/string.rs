@@ -128,8 +128,7 @@ pub(super) fn pack_codes(
         let (length, width) = (codes.len(), width_for(codes.len()));
         let added = memory.grow(target, width)?;
         // The new words lie above the codes if the lists are one, and else on either side.
-        let [codes, words] =
-            memory.words.get_disjoint_mut([codes, added.clone()]).expect("lists do not overlap");
+        let [codes, words] = memory.source_and_target(codes, added.clone())?;
         words[width - 3..].copy_from_slice(&[0, length as Word, width as Word]);
         for (byte, &code) in as_bytes_mut(words).iter_mut().zip(&*codes) {
             *byte = code as u8;
@@ -187,12 +186,9 @@ pub fn unpack_string(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
     let count = if text.is_plain() { text.bytes().len() } else { text.characters().count() };
     let added = machine.memory.grow(target as usize, count)?;
     let stored = machine.memory.locate(source as usize, pointer)? + 1 - width..pointer as usize - 1;
-    if count > 0 {
-        let [words, codes] =
-            machine.memory.words.get_disjoint_mut([stored, added]).expect("lists do not overlap");
-        for (code, character) in codes.iter_mut().zip(Text { words, length }.characters()) {
-            *code = character;
-        }
+    let [words, codes] = machine.memory.source_and_target(stored, added)?;
+    for (code, character) in codes.iter_mut().zip(Text { words, length }.characters()) {
+        *code = character;
     }
     Ok(true)
 }

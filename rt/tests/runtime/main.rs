@@ -6,6 +6,7 @@ mod datafiles;
 mod lists;
 mod original;
 mod original_files;
+mod overlap;
 mod real;
 mod streams;
 mod strings;
