@@ -201,14 +201,15 @@ impl Files {
         Ok(value.flatten())
     }
 
-    /// Even no bytes open the file.
+    /// Says whether there was no error. Even no bytes open the file.
     #[inline]
-    pub fn write(&mut self, file: usize, bytes: &[u8]) -> Result<(), Box<Stop>> {
+    pub fn write(&mut self, file: usize, bytes: &[u8]) -> Outcome {
         let result = self.with_characters(file, Mode::Write, |access| access.write(bytes));
-        if self.settle(file, result)?.is_none() {
+        let is_written = self.settle(file, result)?.is_some();
+        if !is_written {
             self.note_failed_write(file);
         }
-        Ok(())
+        Ok(is_written)
     }
 
     /// A code that is no character sets an error of its own, unless the file cannot be written.

@@ -21,7 +21,7 @@ pub fn open_file(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
     if pointer == 0 {
         return refuse_nil(machine, file);
     }
-    let path = machine.memory.string(list as usize, pointer)?.terminated();
+    let path = machine.memory.string(list as usize, pointer)?.path();
     machine.files.open(file as usize, mode, path)
 }
 
@@ -36,7 +36,7 @@ pub fn open_temp_file(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
         return refuse_nil(machine, file);
     }
     let template = text(machine, &affixes[1..])?;
-    let (mut path, end) = (template.terminated().to_vec(), pointer as usize + 1);
+    let (mut path, end) = (template.path().to_vec(), pointer as usize + 1);
     let words = end - template.width()..end;
     let opened = machine.files.open_unique(file as usize, &mut path)?;
     if opened {
@@ -52,7 +52,7 @@ pub fn close_file(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
 
 pub fn unlink_file(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
     // The rule has no file in which to leave an error.
-    let _ = std::fs::remove_file(OsStr::from_bytes(text(machine, affixes)?.terminated()));
+    let _ = std::fs::remove_file(OsStr::from_bytes(text(machine, affixes)?.path()));
     Ok(true)
 }
 

@@ -7,7 +7,7 @@ use crate::{Machine, Outcome, Stop, Word};
 
 /// The sign and all digits of any word.
 pub(super) const INT_COLUMNS: usize = 11;
-/// `put line` hands over its bytes in parts of this many characters.
+/// A long text is handed over in parts of about this many characters, and never held whole.
 pub(super) const PART: usize = 4096;
 
 /// Text on its way to a file. The file ends up as if each character had been put by itself.
@@ -30,6 +30,16 @@ impl<'a> Printer<'a> {
         } else {
             self.left_out_at = Some(self.bytes.len());
         }
+    }
+
+    /// Sends what there is so far. After an error the rest is to be dropped, as it is within one
+    /// write, so that the code stays.
+    #[cold]
+    fn send_part(&mut self, files: &mut Files, file: Word) -> Outcome {
+        let is_written = files.write(file as usize, self.bytes)?;
+        self.left_out_at = (self.left_out_at == Some(self.bytes.len())).then_some(0);
+        self.bytes.clear();
+        Ok(is_written)
     }
 
     #[inline]
@@ -88,9 +98,12 @@ pub fn put_string(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
 
 pub fn put_as_string(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
     let [file, list, pointer] = first(affixes);
-    let printer = Printer::new(&mut machine.scratch);
+    let mut printer = Printer::new(&mut machine.scratch);
     printer.bytes.push(b'"');
     for &byte in machine.memory.string(list as usize, pointer)?.bytes() {
+        if printer.bytes.len() >= PART && !printer.send_part(&mut machine.files, file)? {
+            return Ok(true);
+        }
         printer.bytes.extend(std::iter::repeat_n(byte, if byte == b'"' { 2 } else { 1 }));
     }
     printer.bytes.push(b'"');
@@ -114,6 +127,9 @@ pub fn fprintf(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
     let mut values = affixes[3..].iter().copied();
     let mut printer = Printer::new(&mut machine.scratch);
     while let Some(byte) = format.next() {
+        if printer.bytes.len() >= PART && !printer.send_part(&mut machine.files, file)? {
+            return Ok(true);
+        }
         if byte != b'%' {
             printer.bytes.push(byte);
             continue;

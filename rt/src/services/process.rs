@@ -18,7 +18,7 @@ pub fn exit(_: &mut Machine, affixes: &mut [Word]) -> Outcome {
 
 /// The string names the module whose root was waited for in vain.
 pub fn deadlock(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
-    let module = String::from_utf8_lossy(text(machine, affixes)?.bytes()).into();
+    let module = String::from_utf8_lossy(text(machine, affixes)?.path()).into();
     Err(Fault::Deadlock { module }.into())
 }
 
@@ -80,7 +80,12 @@ pub fn set_real_random(machine: &mut Machine, _: &mut [Word]) -> Outcome {
 }
 
 pub fn get_env(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
+    /// No system passes on a longer variable, and looking one up would copy its name.
+    const LONGEST: usize = 1 << 21;
     let name = text(machine, affixes)?.bytes();
+    if name.len() > LONGEST {
+        return Ok(false);
+    }
     let value = std::env::var_os(OsStr::from_bytes(name)).filter(|_| !name.contains(&b'='));
     let Some(value) = value else { return Ok(false) };
     machine.push_string(affixes[2] as usize, value.as_bytes())?;

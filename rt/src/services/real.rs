@@ -7,6 +7,8 @@ use crate::{Machine, Outcome, Word};
 
 /// No double has more significant digits, or more decimals, that are not zero.
 const MOST_DIGITS: Word = 1100;
+/// The text of a number is shorter than this, so that endless digits take no endless memory.
+const TOO_LONG: usize = 1 << 16;
 
 fn load(affixes: &[Word]) -> f64 {
     let [high, low] = first(affixes);
@@ -95,7 +97,10 @@ pub fn to_int(_: &mut Machine, affixes: &mut [Word]) -> Outcome {
 /// Rust's syntax of a number is ours, once the names of infinity and NaN are kept out.
 fn parse(bytes: &[u8]) -> Option<f64> {
     let is_allowed = |byte: &u8| byte.is_ascii_digit() || b"+-.eE".contains(byte);
-    str::from_utf8(bytes).ok().filter(|_| bytes.iter().all(is_allowed))?.parse().ok()
+    if bytes.len() >= TOO_LONG || !bytes.iter().all(is_allowed) {
+        return None;
+    }
+    str::from_utf8(bytes).ok()?.parse().ok()
 }
 
 pub fn from_chars(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
@@ -107,7 +112,9 @@ pub fn from_chars(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
     let codes =
         &memory.words[memory.locate(list as usize, start)?..=memory.locate(list as usize, last)?];
     machine.scratch.clear();
-    machine.scratch.extend(codes.iter().map(|&code| u8::try_from(code).unwrap_or(0)));
+    machine
+        .scratch
+        .extend(codes.iter().take(TOO_LONG).map(|&code| u8::try_from(code).unwrap_or(0)));
     parse(&machine.scratch).map_or(Ok(false), |value| store(&mut affixes[3..], value))
 }
 
@@ -118,8 +125,6 @@ pub fn from_string(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
 
 /// Skips blanks as `get int` does, and takes what can be part of a number.
 pub fn get_real(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
-    /// Endless digits must not take endless memory.
-    const LONGEST: usize = 1 << 16;
     let bytes = &mut machine.scratch;
     bytes.clear();
     let value = machine.files.read(affixes[0] as usize, |access| {
@@ -127,7 +132,7 @@ pub fn get_real(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
             access.channel.consume(1);
         }
         let (mut has_point, mut has_exponent) = (false, false);
-        while let Some(byte) = access.peek(0)?.filter(|_| bytes.len() < LONGEST) {
+        while let Some(byte) = access.peek(0)?.filter(|_| bytes.len() < TOO_LONG) {
             match byte {
                 b'0'..=b'9' => {}
                 b'+' | b'-' if matches!(bytes.last(), None | Some(b'e' | b'E')) => {}
@@ -147,7 +152,7 @@ pub fn get_real(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
             bytes.push(byte);
             access.channel.consume(1);
         }
-        Ok(parse(bytes).filter(|_| bytes.len() < LONGEST))
+        Ok(parse(bytes))
     })?;
     value.map_or(Ok(false), |value| store(&mut affixes[1..], value))
 }

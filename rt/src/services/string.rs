@@ -135,12 +135,10 @@ pub(super) fn pack_codes(
         }
         added.end as Word - 1
     } else {
-        scratch.clear();
-        let mut length = 0;
-        for &code in &memory.words[codes] {
-            length += usize::from(encode(scratch, code)?);
-        }
-        memory.push_encoded(target, scratch, length)?
+        memory.push_codes(target, codes, scratch, |bytes, codes| {
+            bytes.clear();
+            codes.iter().try_fold(0, |length, &code| Ok(length + usize::from(encode(bytes, code)?)))
+        })?
     };
     scans.forget(pointer);
     Ok(true)

@@ -8,6 +8,9 @@
 
 mod scan;
 pub mod utf8;
+mod window;
+
+use std::ops::Range;
 
 pub use scan::Scans;
 
@@ -60,6 +63,12 @@ impl<'a> Text<'a> {
     /// The bytes before the first zero, whatever the length says.
     pub fn terminated(self) -> &'a [u8] {
         until_zero(self.area())
+    }
+
+    /// As a name for the system. What is too long to be one is cut, and stays too long.
+    pub fn path(self) -> &'a [u8] {
+        let area = self.area();
+        until_zero(&area[..area.len().min(libc::PATH_MAX as usize)])
     }
 
     /// The bytes of the characters.
@@ -150,6 +159,39 @@ impl Memory {
     ) -> Result<Word, Box<Stop>> {
         let added = self.grow(list, width_for(bytes.len()))?;
         lay_out(&mut self.words[added.clone()], bytes, length);
+        Ok(added.end as Word - 1)
+    }
+
+    /// Adds as a string the words at some addresses, and gives its pointer. `encode` replaces the
+    /// bytes by those of some words, and counts the characters. A long string is encoded twice, to
+    /// measure it and to store it, so that `bytes` never holds it whole.
+    #[inline]
+    pub fn push_codes(
+        &mut self,
+        list: usize,
+        codes: Range<usize>,
+        bytes: &mut Vec<u8>,
+        encode: impl Fn(&mut Vec<u8>, &[Word]) -> Result<usize, Box<Stop>>,
+    ) -> Result<Word, Box<Stop>> {
+        const PART: usize = 1 << 15;
+        if codes.len() <= PART {
+            let length = encode(bytes, &self.words[codes])?;
+            return self.push_encoded(list, bytes, length);
+        }
+        let (mut length, mut size) = (0, 0);
+        for part in self.words[codes.clone()].chunks(PART) {
+            length += encode(bytes, part)?;
+            size += bytes.len();
+        }
+        let added = self.grow(list, width_for(size))?;
+        let [codes, words] = self.source_and_target(codes, added.clone())?;
+        lay_out(words, &[], length);
+        let mut done = 0;
+        for part in codes.chunks(PART) {
+            encode(bytes, part)?;
+            as_bytes_mut(words)[done..][..bytes.len()].copy_from_slice(bytes);
+            done += bytes.len();
+        }
         Ok(added.end as Word - 1)
     }
 }

@@ -1,11 +1,17 @@
 //! `string elem` on strings that are not plain, in constant time for each step of a scan.
 //!
-//! The runtime remembers where the characters of a few strings start, with a copy of the bytes
-//! that it learnt this from. Generated code changes words without telling anyone, so the copy is
-//! compared before each use: all of it, except that a short step in a long string compares only
-//! the start of the string and the bytes before the character. Otherwise no scan could be linear.
+//! For each of a few strings the runtime keeps a [`Window`] on the characters near the last one
+//! asked for. A long string is cut into segments, and the window moves from one to another; of the
+//! segments before it, only their ends and digests are kept.
+//!
+//! Generated code changes words without telling anyone, so all that leads up to a character is
+//! checked before each use, except that a short step checks only the start of the string and the
+//! bytes before the character. Otherwise no scan could be linear.
 
-use super::{Text, utf8};
+use std::hash::{DefaultHasher, Hasher};
+
+use super::Text;
+use super::window::{COMPARED, LOOKAHEAD, Window, character_at};
 use crate::Word;
 
 const REMEMBERED: usize = 8;
@@ -13,10 +19,8 @@ const REMEMBERED: usize = 8;
 const NEAR: usize = 8;
 /// The longest step, in characters, that still counts as scanning.
 const STEP: usize = 16;
-/// How many bytes a step compares at each end.
-const COMPARED: usize = 512;
-/// Where a character ends depends on at most this many bytes from its start.
-const LOOKAHEAD: usize = 4;
+/// In characters. A window covers two, so that steps to and fro do not keep moving it.
+const SEGMENT: usize = 1 << 15;
 
 #[derive(Default)]
 pub struct Scans {
@@ -28,11 +32,20 @@ pub struct Scans {
 struct Scan {
     /// The pointer, width and length.
     string: (Word, usize, usize),
-    /// The offset of each character so far.
-    starts: Vec<usize>,
-    /// The bytes up to `LOOKAHEAD` after the last start.
-    copy: Vec<u8>,
     position: usize,
+    window: Window,
+    /// The segment with which the window starts, and its offset.
+    segment: usize,
+    offset: usize,
+    /// From the start of the string.
+    segments: Vec<Segment>,
+    /// The first bytes of the string, while the window is elsewhere.
+    head: Vec<u8>,
+}
+
+struct Segment {
+    end: usize,
+    digest: u64,
 }
 
 impl Scans {
@@ -49,7 +62,7 @@ impl Scans {
         let index = found.unwrap_or(self.scans.len() - 1);
         self.scans[..=index].rotate_right(1);
         let scan = &mut self.scans[0];
-        if found.is_none() || !scan.holds(text.area(), position) {
+        if found.is_none() {
             scan.restart(string);
         }
         scan.character(text.area(), position)
@@ -66,37 +79,65 @@ impl Scans {
 
 impl Scan {
     fn restart(&mut self, string: (Word, usize, usize)) {
-        self.string = string;
-        self.starts.clear();
-        self.starts.push(0);
-        self.copy.clear();
-    }
-
-    /// Whether what is known up to `position` is still true.
-    fn holds(&self, area: &[u8], position: usize) -> bool {
-        let known = self.starts[position.min(self.starts.len() - 1)];
-        let end = (known + LOOKAHEAD).min(self.copy.len());
-        let same = |start: usize, end: usize| self.copy[start..end] == area[start..end];
-        if end > 2 * COMPARED && position.abs_diff(self.position) <= STEP {
-            same(0, COMPARED) && same(end - COMPARED, end)
-        } else {
-            same(0, end)
-        }
+        (self.string, self.segment, self.offset) = (string, 0, 0);
+        self.segments.clear();
+        self.window.clear();
     }
 
     fn character(&mut self, area: &[u8], position: usize) -> Option<Word> {
+        let is_step = position.abs_diff(self.position) <= STEP;
         self.position = position;
-        let decode = |offset| {
-            area.get(offset).filter(|&&byte| byte != 0).map(|_| utf8::decode(&area[offset..]))
-        };
-        let mut offset = self.starts[position.min(self.starts.len() - 1)];
-        while self.starts.len() <= position {
-            let Some((_, size)) = decode(offset) else { break };
-            offset += size;
-            self.starts.push(offset);
+        let within = position.saturating_sub(self.segment * SEGMENT);
+        let holds = self.window.holds(&area[self.offset..], within, is_step);
+        if !holds {
+            self.window.clear();
         }
-        let seen = (offset + LOOKAHEAD).min(area.len());
-        self.copy.extend_from_slice(&area[self.copy.len().min(seen)..seen]);
-        decode(offset).map(|(character, _)| character)
+        if self.segment > 0 || position >= 2 * SEGMENT {
+            self.place_window(area, is_step && holds);
+        }
+        self.window.character(&area[self.offset..], position - self.segment * SEGMENT)
+    }
+
+    /// Makes the window cover the position, or else the zero byte that comes before it.
+    fn place_window(&mut self, area: &[u8], is_scanning: bool) {
+        let first = self.segment * SEGMENT;
+        let wanted = match (first + COMPARED..first + 2 * SEGMENT).contains(&self.position) {
+            true => self.segment,
+            false => self.position.saturating_sub(SEGMENT / 2) / SEGMENT,
+        };
+        let mut segment = self.segment.min(wanted);
+        if segment == 0 || !is_scanning || !area.starts_with(&self.head) {
+            segment = 0;
+            area[..COMPARED].clone_into(&mut self.head);
+        }
+        while segment < wanted && self.check_segment(area, segment) {
+            segment += 1;
+        }
+        let offset = self.start_of(segment);
+        if (segment, offset) != (self.segment, self.offset) || segment < wanted {
+            (self.segment, self.offset) = (segment, offset);
+            self.window.clear();
+        }
+    }
+
+    fn start_of(&self, segment: usize) -> usize {
+        self.segments[..segment].last().map_or(0, |before| before.end)
+    }
+
+    /// Brings a segment up to date, and says whether the string has all of it.
+    fn check_segment(&mut self, area: &[u8], segment: usize) -> bool {
+        let start = self.start_of(segment);
+        let digest = |end: usize| {
+            let mut hasher = DefaultHasher::new();
+            hasher.write(&area[start..(end + LOOKAHEAD).min(area.len())]);
+            hasher.finish()
+        };
+        if self.segments.get(segment).is_some_and(|known| known.digest == digest(known.end)) {
+            return true;
+        }
+        self.segments.truncate(segment);
+        let end = (0..SEGMENT).try_fold(start, |at, _| Some(at + character_at(area, at)?.1));
+        self.segments.extend(end.map(|end| Segment { end, digest: digest(end) }));
+        end.is_some()
     }
 }

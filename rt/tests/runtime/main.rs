@@ -3,7 +3,9 @@
 mod carry;
 mod charfiles;
 mod datafiles;
+mod heap;
 mod lists;
+mod long_strings;
 mod original;
 mod original_files;
 mod overlap;
