@@ -28,7 +28,7 @@ pub use image::{Dialect, FileImage, FileKind, Image, ListImage, ListKind, Space,
 pub use machine::{Carry, Machine};
 pub use setup::{Input, Output, Setup};
 pub use strings::{pack, width_for};
-pub use system::{foreign, process};
+pub use system::{alarm, foreign, process};
 pub use wording::Wording;
 
 /// ALEPH's one data type.

@@ -1,7 +1,12 @@
-//! What `aleph` itself prints. Unlike `println!`, nothing here panics when a stream is broken.
+//! What `aleph` itself prints and reads. Unlike `println!`, nothing here panics when a stream is
+//! broken, or fails because the parent has made it non-blocking.
 
-use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::io::{self, ErrorKind, IsTerminal, Read};
+use std::os::fd::AsFd;
 use std::path::Path;
+
+use nix::errno::Errno;
+use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 
 use crate::engine::status;
 use crate::report::{self, Style, text};
@@ -48,8 +53,7 @@ impl Refusal {
 
 /// Writes to standard output.
 pub fn print(text: impl AsRef<[u8]>) -> Result<(), Refusal> {
-    let mut stdout = io::stdout().lock();
-    stdout.write_all(text.as_ref()).and_then(|()| stdout.flush()).map_err(|error| {
+    write_all(io::stdout().lock(), text.as_ref()).map_err(|error| {
         if error.kind() == ErrorKind::BrokenPipe {
             return Refusal::of(status::BROKEN_PIPE, None);
         }
@@ -60,7 +64,51 @@ pub fn print(text: impl AsRef<[u8]>) -> Result<(), Refusal> {
 
 /// Writes to standard error. If that fails there is nobody left to tell.
 pub fn tell(text: &str) {
-    let _ = io::stderr().write_all(text.as_bytes());
+    let _ = write_all(io::stderr().lock(), text.as_bytes());
+}
+
+/// Goes past the standard library's writers, which hide a closed stream and every interruption.
+fn write_all(stream: impl AsFd, mut bytes: &[u8]) -> io::Result<()> {
+    while !bytes.is_empty() {
+        let write = || Ok(nix::unistd::write(&stream, bytes)?);
+        match when_ready(&stream, PollFlags::POLLOUT, write)? {
+            0 => return Err(ErrorKind::WriteZero.into()),
+            count => bytes = &bytes[count..],
+        }
+    }
+    Ok(())
+}
+
+/// Standard input.
+pub struct Input;
+
+impl Read for Input {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        when_ready(io::stdin(), PollFlags::POLLIN, || io::stdin().read(buffer))
+    }
+}
+
+/// Waits for a stream as long as the time limit allows.
+fn when_ready(
+    stream: impl AsFd,
+    event: PollFlags,
+    mut transfer: impl FnMut() -> io::Result<usize>,
+) -> io::Result<usize> {
+    loop {
+        let is_interrupted = match transfer() {
+            Err(error) if error.kind() == ErrorKind::Interrupted => true,
+            Err(error) if error.kind() == ErrorKind::WouldBlock => {
+                match poll(&mut [PollFd::new(stream.as_fd(), event)], PollTimeout::NONE) {
+                    Err(Errno::EINTR) => true,
+                    ready => ready.map(|_| false)?,
+                }
+            }
+            result => return result,
+        };
+        if is_interrupted && aleph_rt::alarm::is_overdue() {
+            return Err(ErrorKind::TimedOut.into());
+        }
+    }
 }
 
 pub fn show<'a>(diagnostics: impl IntoIterator<Item = &'a Diagnostic>, sources: &Sources) {

@@ -116,7 +116,7 @@ fn open_library(path: &Path) -> Result<Library, Refusal> {
 /// `-` is standard input.
 fn read_script(path: &Path) -> Result<Script, Refusal> {
     let script = match path.as_os_str() == "-" {
-        true => Script::from_reader("<stdin>", std::io::stdin().lock()),
+        true => Script::from_reader("<stdin>", console::Input),
         false => Script::read(path),
     };
     script.map_err(|error| {

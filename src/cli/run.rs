@@ -6,7 +6,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::time::Instant;
 
-use aleph_rt::{Image, Machine, Setup, Space, Stop};
+use aleph_rt::{Image, Machine, Setup, Space, Stop, alarm};
 
 use super::console::{self, Ended, Refusal};
 use super::options::{Run, Shared};
@@ -20,13 +20,15 @@ pub fn main(options: &Run, arguments: Vec<OsString>) -> Ended {
         return console::print(concat!("aleph ", env!("CARGO_PKG_VERSION"), "\n")).map(|()| 0);
     }
     let shared = options.shared();
-    let script = match (&options.eval, &options.script) {
-        (Some(text), _) => Script::from_bytes("<text>", text.as_bytes()),
-        (_, Some(path)) => super::read_script(path)?,
-        _ if std::io::stdin().is_terminal() => {
-            return super::repl::main(shared, None);
-        }
-        _ => super::read_script(Path::new("-"))?,
+    if options.eval.is_none() && options.script.is_none() && std::io::stdin().is_terminal() {
+        return super::repl::main(shared, None);
+    }
+    if let Some(limit) = shared.timeout {
+        alarm::set(limit);
+    }
+    let script = match &options.eval {
+        Some(text) => Script::from_bytes("<text>", text.as_bytes()),
+        None => super::read_script(options.script.as_deref().unwrap_or(Path::new("-")))?,
     };
     let mut recipe = shared.recipe()?;
     recipe.settings.allow_bare_root = options.eval.is_some();
@@ -56,6 +58,7 @@ pub fn main(options: &Run, arguments: Vec<OsString>) -> Ended {
     let started = Instant::now();
     let machine = Machine::new(&linked.image, setup);
     let mut machine = machine.map_err(|stop| cannot_start(&stop, &linked.image))?;
+    alarm::spare_process();
     let finish = executable.run(&mut machine, &sources, stack_bytes, Machine::finish);
     let (optimising, generating) = executable.code.timings();
     stages.extend([

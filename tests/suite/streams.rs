@@ -1,6 +1,63 @@
 //! Standard streams that cannot seek, do not block, are closed, or are never read.
 
-use crate::support::Folder;
+use std::io::{self, Read, Write};
+use std::os::fd::{AsFd, OwnedFd};
+use std::process::{Child, Stdio};
+use std::time::{Duration, Instant};
+
+use nix::fcntl::{FcntlArg, OFlag, fcntl};
+
+use crate::support::{Folder, HELLO};
+
+const YES: &str = "'root' (again: printf + \"yes%n\", :again).";
+/// Only a test that has already failed waits this long.
+const PATIENCE: Duration = Duration::from_secs(60);
+
+#[track_caller]
+fn wait_until(child: &mut Child, mut holds: impl FnMut(&mut Child) -> bool) {
+    let began = Instant::now();
+    while !holds(child) {
+        if began.elapsed() > PATIENCE {
+            child.kill().unwrap();
+            panic!("aleph hangs");
+        }
+        std::thread::sleep(Duration::from_millis(10));
+    }
+}
+
+#[track_caller]
+fn status(child: &mut Child) -> Option<i32> {
+    wait_until(child, |child| child.try_wait().unwrap().is_some());
+    child.wait().unwrap().code()
+}
+
+/// Returns once the process sleeps, as it does on a stream that is not ready, or has ended.
+fn let_it_wait(child: &mut Child) {
+    wait_until(child, |child| {
+        let state = std::fs::read_to_string(format!("/proc/{}/stat", child.id())).unwrap();
+        state.contains(") S ") || state.contains(") Z ")
+    });
+}
+
+fn set_blocking(end: impl AsFd, blocks: bool) {
+    fcntl(end, FcntlArg::F_SETFL(if blocks { OFlag::empty() } else { OFlag::O_NONBLOCK })).unwrap();
+}
+
+/// A non-blocking pipe that is full of so many bytes.
+fn full_pipe() -> (io::PipeReader, io::PipeWriter, usize) {
+    let (reader, mut writer) = io::pipe().unwrap();
+    set_blocking(&writer, false);
+    let count = std::iter::from_fn(|| writer.write(&[b'.'; 4096]).ok()).sum();
+    (reader, writer, count)
+}
+
+/// The status of a run under a time limit whose output and messages both go to `end`.
+fn timed_status(text: &str, end: OwnedFd) -> Option<i32> {
+    let folder = Folder::with(&[]);
+    let mut command = folder.command("aleph");
+    command.args(["--timeout", "0.5", "-e", text]).stdout(end.try_clone().unwrap()).stderr(end);
+    status(&mut command.spawn().unwrap())
+}
 
 #[test]
 fn a_datafile_in_a_pipe_refuses_to_rewind_and_reads_on() {
@@ -15,4 +72,69 @@ fn a_datafile_in_a_pipe_refuses_to_rewind_and_reads_on() {
     let folder = Folder::with(&[("write.ale", write), ("read.ale", read)]);
     let ran = folder.shell("aleph write.ale && cat numbers | aleph read.ale");
     assert_eq!(ran.quiet_output(), "error 29, then 25001 to 29999");
+}
+
+#[test]
+fn the_time_limit_holds_when_output_and_messages_share_an_unread_pipe() {
+    for (text, blocks) in [(YES, true), (YES, false), ("no such rule", true)] {
+        let (_reader, writer, _) = full_pipe();
+        set_blocking(&writer, blocks);
+        assert_eq!(timed_status(text, writer.into()), Some(124), "{text}");
+    }
+}
+
+#[test]
+fn the_time_limit_holds_on_an_unread_terminal() {
+    let long_lines = "'root' (again: printf + \"no line end \", :again).";
+    for text in [YES, long_lines] {
+        let terminal = nix::pty::openpty(None, None).unwrap();
+        assert_eq!(timed_status(text, terminal.slave), Some(124), "{text}");
+    }
+}
+
+#[test]
+fn the_time_limit_ends_the_wait_for_a_script() {
+    let folder = Folder::with(&[]);
+    folder.shell("mkfifo unwritten").quiet_output();
+    for script in ["-", "unwritten"] {
+        let mut command = folder.command("aleph");
+        command.args(["--timeout", "0.1", script]).stdin(Stdio::piped()).stderr(Stdio::piped());
+        let mut child = command.spawn().unwrap();
+        let _open = child.stdin.take();
+        let status = status(&mut child);
+        let said = io::read_to_string(child.stderr.unwrap()).unwrap();
+        let expected = "error: the time limit has passed, and the program has not started\n";
+        assert_eq!((status, &*said), (Some(124), expected), "{script}");
+    }
+}
+
+#[test]
+fn a_script_is_awaited_on_a_non_blocking_pipe() {
+    let folder = Folder::with(&[]);
+    let (reader, mut writer) = io::pipe().unwrap();
+    set_blocking(&reader, false);
+    let mut child =
+        folder.command("aleph").arg("-").stdin(reader).stdout(Stdio::piped()).spawn().unwrap();
+    let_it_wait(&mut child);
+    writer.write_all(HELLO.as_bytes()).unwrap();
+    drop(writer);
+    assert_eq!(child.wait_with_output().unwrap().stdout, b"hello\n");
+}
+
+#[test]
+fn listings_and_messages_wait_for_room_in_a_non_blocking_pipe() {
+    let folder = Folder::with(&[("hello.ale", HELLO)]);
+    for args in [&["emit", "ice", "hello.ale"][..], &["-e", "no such rule"]] {
+        let (mut reader, writer, filled) = full_pipe();
+        let mut command = folder.command("aleph");
+        command.args(args).stdout(writer.try_clone().unwrap()).stderr(writer);
+        let mut child = command.spawn().unwrap();
+        drop(command);
+        let_it_wait(&mut child);
+        let mut said = String::new();
+        reader.read_to_string(&mut said).unwrap();
+        let usual = folder.aleph(args);
+        assert_eq!(said[filled..], usual.stdout + &usual.stderr);
+        assert_eq!(status(&mut child), Some(usual.status));
+    }
 }

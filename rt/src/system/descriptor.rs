@@ -127,6 +127,10 @@ impl Descriptor {
             if !matches!(error.kind(), ErrorKind::Interrupted | ErrorKind::WouldBlock) {
                 return Err(error.into());
             }
+            if self.kind != Kind::Regular {
+                // A terminal can call itself ready, and then have no room for a line end.
+                watch.check()?;
+            }
             waits = true;
         }
     }

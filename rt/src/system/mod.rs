@@ -2,6 +2,7 @@
 
 #![allow(unsafe_code, reason = "system calls that the standard library does not wrap")]
 
+pub mod alarm;
 pub mod descriptor;
 pub mod foreign;
 mod pool;

@@ -18,26 +18,36 @@ pub fn catch_signals(signals: &[c_int]) -> Arc<AtomicBool> {
         }
     }
     let flag = SIGNALLED.get_or_init(Arc::default).clone();
-    signals.iter().for_each(|&signal| handle(signal, set_flag));
+    signals.iter().for_each(|&signal| handle(signal, set_flag, 0));
     flag
 }
 
 /// Makes a write past `ulimit -f` fail like one to a full disk.
 pub fn survive_file_size_limit() {
     extern "C" fn carry_on(_: c_int) {}
-    handle(libc::SIGXFSZ, carry_on);
+    handle(libc::SIGXFSZ, carry_on, 0);
 }
 
 /// The handler may do only what is safe at any moment.
-fn handle(signal: c_int, handler: extern "C" fn(c_int)) {
-    // SAFETY: all zeros is a valid `sigaction`, and the handlers in this file only use atomics,
-    // `write` and `_exit`.
+pub(super) fn handle(signal: c_int, handler: extern "C" fn(c_int), flags: c_int) {
+    // SAFETY: all zeros is a valid `sigaction`, and our handlers only use atomics and `give_up`.
     unsafe {
         let mut action: libc::sigaction = std::mem::zeroed();
         action.sa_sigaction = handler as libc::sighandler_t;
         // Generated code may have left little room on its own stack.
-        action.sa_flags = libc::SA_ONSTACK;
+        action.sa_flags = libc::SA_ONSTACK | flags;
         libc::sigaction(signal, &action, std::ptr::null_mut());
+    }
+}
+
+/// Ends the process at once, even from a handler.
+pub(super) fn give_up(message: &str, status: c_int) -> ! {
+    // SAFETY: the message is valid for its length, and both calls are allowed in a handler.
+    unsafe {
+        if !message.is_empty() {
+            libc::write(libc::STDERR_FILENO, message.as_ptr().cast(), message.len());
+        }
+        libc::_exit(status)
     }
 }
 
@@ -47,17 +57,12 @@ pub struct Allocator;
 
 #[inline]
 fn noted(memory: *mut u8) -> *mut u8 {
-    extern "C" fn give_up(_: c_int) {
-        const MESSAGE: &[u8] = b"error: out of memory\n";
-        // SAFETY: the message is valid for its length, and both calls are allowed in a handler.
-        unsafe {
-            libc::write(libc::STDERR_FILENO, MESSAGE.as_ptr().cast(), MESSAGE.len());
-            libc::_exit(69);
-        }
+    extern "C" fn out_of_memory(_: c_int) {
+        give_up("error: out of memory\n", 69);
     }
     if memory.is_null() {
         // Rust answers a refusal by aborting.
-        handle(libc::SIGABRT, give_up);
+        handle(libc::SIGABRT, out_of_memory, 0);
     }
     memory
 }
