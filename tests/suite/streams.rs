@@ -138,3 +138,16 @@ fn listings_and_messages_wait_for_room_in_a_non_blocking_pipe() {
         assert_eq!(status(&mut child), Some(usual.status));
     }
 }
+
+#[test]
+fn output_to_a_closed_stream_is_reported_as_lost() {
+    let folder = Folder::with(&[("hello.ale", HELLO)]);
+    for line in ["aleph hello.ale >&-", "aleph hello.ale <&- >&-", "aleph --version >&-"] {
+        let ran = folder.shell(line);
+        assert!(ran.status == 68 && ran.stderr.contains("lost: Bad file descriptor"), "{ran}");
+    }
+    assert_eq!(
+        folder.shell("aleph -e '0 = 0' >&- && aleph hello.ale 1<> /dev/null").quiet_output(),
+        ""
+    );
+}

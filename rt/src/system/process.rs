@@ -28,6 +28,18 @@ pub fn survive_file_size_limit() {
     handle(libc::SIGXFSZ, carry_on, 0);
 }
 
+/// Makes writing to a closed standard output fail, by opening something there that cannot be
+/// written. It must run before `main`: by then Rust has put a writable `/dev/null` in that place.
+pub extern "C" fn keep_closed_output_unwritable() {
+    // SAFETY: the path ends in a zero, and only a free descriptor is taken.
+    unsafe {
+        if libc::fcntl(libc::STDOUT_FILENO, libc::F_GETFD) < 0 {
+            // If standard input is closed too, it gets the first copy, and is empty.
+            libc::dup2(libc::open(c"/dev/null".as_ptr(), libc::O_RDONLY), libc::STDOUT_FILENO);
+        }
+    }
+}
+
 /// The handler may do only what is safe at any moment.
 pub(super) fn handle(signal: c_int, handler: extern "C" fn(c_int), flags: c_int) {
     // SAFETY: all zeros is a valid `sigaction`, and our handlers only use atomics and `give_up`.
