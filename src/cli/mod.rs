@@ -120,6 +120,9 @@ fn read_script(path: &Path) -> Result<Script, Refusal> {
         false => Script::read(path),
     };
     script.map_err(|error| {
+        if error.kind() == ErrorKind::OutOfMemory {
+            aleph_rt::process::forget_refusal();
+        }
         let refusal = Refusal::io("read", path, &error);
         let hint = match error.kind() {
             ErrorKind::IsADirectory => Some(path.join("main.ale")).filter(|main| main.is_file()),

@@ -7,6 +7,7 @@ use std::os::unix::fs::FileExt;
 
 use super::device::{Device, create_unique};
 use crate::system::descriptor::{Failure, Kind};
+use crate::system::process::forget_refusal;
 use crate::system::time::Watch;
 
 /// Beyond this size the bytes move to a temporary file without a name.
@@ -66,8 +67,10 @@ impl Spool {
         }
         match &mut self.store {
             Store::Memory(bytes) => {
-                let refused = |_| io::Error::from_raw_os_error(libc::ENOMEM);
-                bytes.try_reserve(added.len()).map_err(refused)?;
+                if bytes.try_reserve(added.len()).is_err() {
+                    forget_refusal();
+                    return Err(io::Error::from_raw_os_error(libc::ENOMEM));
+                }
                 bytes.extend_from_slice(added);
             }
             Store::Disk(file) => file.write_all_at(added, self.length)?,

@@ -67,6 +67,8 @@ pub(super) fn give_up(message: &str, status: c_int) -> ! {
 /// with status 69 and not by a signal. Whoever is prepared for a refusal still gets one.
 pub struct Allocator;
 
+static EXPECTS_ABORT: AtomicBool = AtomicBool::new(false);
+
 #[inline]
 fn noted(memory: *mut u8) -> *mut u8 {
     extern "C" fn out_of_memory(_: c_int) {
@@ -75,8 +77,17 @@ fn noted(memory: *mut u8) -> *mut u8 {
     if memory.is_null() {
         // Rust answers a refusal by aborting.
         handle(libc::SIGABRT, out_of_memory, 0);
+        EXPECTS_ABORT.store(true, Ordering::Relaxed);
     }
     memory
+}
+
+/// For whoever goes on after a refusal, so that a later abort is not put down to it.
+pub fn forget_refusal() {
+    if EXPECTS_ABORT.swap(false, Ordering::Relaxed) {
+        // SAFETY: the default action needs nothing of ours.
+        unsafe { libc::signal(libc::SIGABRT, libc::SIG_DFL) };
+    }
 }
 
 // SAFETY: the pool hands out aligned blocks that do not overlap, and the address of a block tells
@@ -129,5 +140,27 @@ unsafe impl GlobalAlloc for Allocator {
                 System.dealloc(memory, layout);
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn catches_abort() -> bool {
+        // SAFETY: all zeros is a valid `sigaction`, and the call only fills it in.
+        unsafe {
+            let mut action: libc::sigaction = std::mem::zeroed();
+            libc::sigaction(libc::SIGABRT, std::ptr::null(), &mut action);
+            action.sa_sigaction != libc::SIG_DFL
+        }
+    }
+
+    #[test]
+    fn an_abort_is_caught_only_until_the_refusal_is_forgotten() {
+        noted(std::ptr::null_mut());
+        assert!(catches_abort());
+        forget_refusal();
+        assert!(!catches_abort());
     }
 }
