@@ -48,9 +48,8 @@ struct File {
     opened_as: Option<String>,
     /// The code of the last operation.
     error: Word,
-    /// The first write that failed. It is reported unless the program has `asked` for the error.
+    /// The first write that failed since the program last asked for the error.
     lost: Option<Loss>,
-    asked: bool,
 }
 
 struct Declared {
@@ -79,7 +78,7 @@ impl Declared {
 impl File {
     fn new(declared: Declared) -> Self {
         let link = Link::Unused;
-        Self { declared, link, blocks: None, opened_as: None, error: 0, lost: None, asked: false }
+        Self { declared, link, blocks: None, opened_as: None, error: 0, lost: None }
     }
 
     fn is_open(&self) -> bool {
@@ -228,7 +227,7 @@ impl Files {
         last_flush: Result<(), Failure>,
     ) -> Result<(), Box<Stop>> {
         let state = &mut self.files[file];
-        let earlier = state.lost.take().filter(|_| !state.asked);
+        let earlier = state.lost.take();
         let (loss, stopped) = match last_flush {
             Ok(()) => (earlier, Ok(())),
             Err(Failure::Code(code)) => {

@@ -54,7 +54,7 @@ impl Files {
     }
 
     pub fn ask_error(&mut self, file: usize) -> Word {
-        self.files[file].asked = true;
+        self.files[file].lost = None;
         self.files[file].error
     }
 

@@ -109,6 +109,17 @@ fn a_lost_write_is_reported_unless_its_error_was_asked_for() {
 }
 
 #[test]
+fn asking_for_the_error_excuses_no_later_loss() {
+    let mut run = Run::modular(vec![charfile("in", "r")]);
+    assert_eq!(run.error(0), 0);
+    run.print(0, "noticed");
+    assert_eq!(run.error(0), 10006);
+    run.print(0, "unnoticed");
+    let losses = vec![Loss { file: Some(0), path: "in".into(), code: 10006 }];
+    assert_eq!(run.machine.finish(), Err(Fault::OutputLost { losses }.into()));
+}
+
+#[test]
 #[cfg(target_os = "linux")]
 fn closing_a_file_on_a_full_disk_is_a_fault() {
     let mut run = Run::modular(vec![charfile("/dev/full", "w")]);
