@@ -46,6 +46,8 @@ pub struct FileWindow {
     pub read_end: *const u8,
     pub write_next: *mut u8,
     pub write_end: *mut u8,
+    /// An `ahead char` that generated code does by itself leaves `read_next` here.
+    pub looked_at: *const u8,
 }
 
 /// Byte offsets from the state pointer.

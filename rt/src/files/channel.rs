@@ -5,6 +5,7 @@ use std::ptr::{null, null_mut};
 use super::device::Device;
 use super::spool::Spool;
 use crate::layout::FileWindow;
+use crate::strings::utf8;
 use crate::system::descriptor::{Descriptor, Failure, Kind};
 use crate::system::time::Watch;
 use crate::{Stop, Word};
@@ -18,6 +19,7 @@ pub const EMPTY_WINDOW: FileWindow = FileWindow {
     read_end: null(),
     write_next: null_mut(),
     write_end: null_mut(),
+    looked_at: null(),
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,6 +58,10 @@ pub struct Channel {
     pace: Pace,
     /// The file whose window holds the true position.
     borrower: Option<usize>,
+    /// The place of the character that was last looked at without being read.
+    looked_at: Option<u64>,
+    /// Since bytes were put back, the buffer is not as the file is.
+    is_altered: bool,
     last_flushed: u8,
     /// Why a flush failed that no rule of the program had asked for.
     pub lost: Option<Word>,
@@ -78,6 +84,8 @@ impl Channel {
             ended: false,
             pace: if stream == Some(Stream::Error) { Pace::AtOnce } else { Pace::WhenFull },
             borrower: None,
+            looked_at: None,
+            is_altered: false,
             last_flushed: b'\n',
             lost: None,
         }
@@ -122,6 +130,9 @@ impl Channel {
             let next =
                 if self.writing { window.write_next.addr() } else { window.read_next.addr() };
             self.position = next - self.buffer.as_ptr().addr();
+            if window.looked_at.addr() == next {
+                self.note_look();
+            }
         }
     }
 
@@ -155,8 +166,10 @@ impl Channel {
             return Ok(());
         } else if self.writing {
             self.flush(watch)?;
-        } else if (self.offset..=self.offset + self.end as u64).contains(&target) {
-            self.position = (target - self.offset) as usize;
+        } else if !self.is_altered
+            && (self.offset..=self.offset + self.end as u64).contains(&target)
+        {
+            (self.position, self.looked_at) = ((target - self.offset) as usize, None);
             return Ok(());
         }
         self.restart_at(target)?;
@@ -168,6 +181,7 @@ impl Channel {
     fn restart_at(&mut self, target: u64) -> Result<(), Failure> {
         self.device.seek(target)?;
         (self.offset, self.position, self.end, self.ended) = (target, 0, 0, false);
+        (self.looked_at, self.is_altered) = (None, false);
         Ok(())
     }
 
@@ -179,6 +193,32 @@ impl Channel {
     #[inline]
     pub fn consume(&mut self, count: usize) {
         self.position += count;
+    }
+
+    #[inline]
+    pub fn note_look(&mut self) {
+        self.looked_at = Some(self.tell());
+    }
+
+    /// Reads the bytes of the next character, if it has been looked at.
+    pub fn take_looked_at(&mut self) -> Option<Vec<u8>> {
+        if self.looked_at.take() != Some(self.tell()) || self.unread().is_empty() {
+            return None;
+        }
+        let bytes = self.unread()[..utf8::decode(self.unread()).1].to_vec();
+        self.consume(bytes.len());
+        Some(bytes)
+    }
+
+    /// Undoes `take_looked_at`, whatever has been read since. There must have been no seek.
+    pub fn put_back(&mut self, bytes: &[u8]) {
+        let missing = bytes.len().saturating_sub(self.position);
+        self.buffer.splice(..0, std::iter::repeat_n(0, missing));
+        (self.offset, self.end) = (self.offset - missing as u64, self.end + missing);
+        self.position = self.position + missing - bytes.len();
+        self.buffer[self.position..][..bytes.len()].copy_from_slice(bytes);
+        self.is_altered = true;
+        self.note_look();
     }
 
     pub fn may_block(&self) -> bool {

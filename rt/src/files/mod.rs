@@ -4,6 +4,7 @@
 //! under them is common.
 
 mod access;
+mod ahead;
 mod area;
 mod blocks;
 mod channel;
@@ -15,6 +16,7 @@ mod spool;
 
 pub use access::Access;
 
+use self::ahead::Share;
 use self::area::Area;
 use self::blocks::Blocks;
 use self::channel::{Channel, EMPTY_WINDOW, Stream};
@@ -42,6 +44,7 @@ pub struct Files {
 struct File {
     declared: Declared,
     link: Link,
+    share: Share,
     /// Present while a 2.4 datafile is open.
     blocks: Option<Box<Blocks>>,
     /// The name under which it was last opened, if that is not the declared one.
@@ -77,8 +80,8 @@ impl Declared {
 
 impl File {
     fn new(declared: Declared) -> Self {
-        let link = Link::Unused;
-        Self { declared, link, blocks: None, opened_as: None, error: 0, lost: None }
+        let (link, share) = (Link::Unused, Share::Nothing);
+        Self { declared, link, share, blocks: None, opened_as: None, error: 0, lost: None }
     }
 
     fn is_open(&self) -> bool {

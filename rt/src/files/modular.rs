@@ -170,6 +170,9 @@ impl Files {
         action: impl FnOnce(&mut Access) -> Result<T, Failure>,
     ) -> Result<T, Failure> {
         self.ready(file, FileKind::Characters, mode)?;
+        if mode == Mode::Read {
+            self.take_turn(file);
+        }
         let mut access = self.opened(file)?;
         if access.channel.writing == (mode == Mode::Read) {
             return refuse(code::WRONG_DIRECTION);
@@ -199,6 +202,16 @@ impl Files {
             self.set_error(file, code::END_OF_FILE);
         }
         Ok(value.flatten())
+    }
+
+    /// As `read`, for an action that ends by looking at a character that it leaves unread.
+    #[inline]
+    pub fn read_and_look<T>(
+        &mut self,
+        file: usize,
+        action: impl FnOnce(&mut Access) -> Result<Option<T>, Failure>,
+    ) -> Result<Option<T>, Box<Stop>> {
+        self.read(file, |access| action(access).inspect(|_| access.channel.note_look()))
     }
 
     /// Says whether there was no error. Even no bytes open the file.
@@ -231,6 +244,7 @@ impl Files {
             self.set_error(file, code::NOT_OPEN);
             return Ok(());
         }
+        self.drop_look_ahead(file);
         let result = self.disconnect(file);
         match self.settle(file, result)? {
             Some(()) => Ok(()),
@@ -244,6 +258,7 @@ impl Files {
     }
 
     pub fn position(&mut self, file: usize) -> Result<Option<Word>, Box<Stop>> {
+        self.take_turn(file);
         let result = match &self.files[file].blocks {
             Some(blocks) => Ok(blocks.position()),
             None => self.opened(file).and_then(|access| {
@@ -270,7 +285,9 @@ impl Files {
             }),
             _ => refuse(code::BAD_POSITION),
         };
-        self.settle(file, result)?;
+        if self.settle(file, result)?.is_some() {
+            self.forget_set_aside(file);
+        }
         if flush_failed {
             self.note_failed_write(file);
         }

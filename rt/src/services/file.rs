@@ -83,7 +83,8 @@ pub fn get_char(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
 }
 
 pub fn ahead_char(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
-    let next = machine.files.read(affixes[0] as usize, |access| access.peek_character())?;
+    let next =
+        machine.files.read_and_look(affixes[0] as usize, |access| access.peek_character())?;
     Ok(deliver(&mut affixes[1], next.map(|(character, _)| character)))
 }
 
@@ -101,7 +102,7 @@ fn peek_in_line(access: &mut Access) -> Result<Option<(Word, usize)>, Failure> {
 pub fn get_line(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
     let [file, stack] = first(affixes);
     let (memory, stack) = (&mut machine.memory, stack as usize);
-    let control = machine.files.read(file as usize, |access| {
+    let control = machine.files.read_and_look(file as usize, |access| {
         let control = match peek_in_line(access)? {
             None => return Ok(None),
             Some((control @ (NEW_LINE | NEW_PAGE), size)) => {
@@ -127,7 +128,7 @@ pub fn get_line(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
 }
 
 pub fn get_int(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
-    let number = machine.files.read(affixes[0] as usize, |access| {
+    let number = machine.files.read_and_look(affixes[0] as usize, |access| {
         let next = take_while(access, |byte| byte.is_ascii_whitespace())?;
         let is_negative = next == Some(b'-');
         if is_negative || next == Some(b'+') {

@@ -127,7 +127,7 @@ pub fn from_string(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
 pub fn get_real(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
     let bytes = &mut machine.scratch;
     bytes.clear();
-    let value = machine.files.read(affixes[0] as usize, |access| {
+    let value = machine.files.read_and_look(affixes[0] as usize, |access| {
         while access.peek(0)?.is_some_and(|byte| byte.is_ascii_whitespace()) {
             access.channel.consume(1);
         }

@@ -6,6 +6,7 @@ mod datafiles;
 mod heap;
 mod lists;
 mod long_strings;
+mod look_ahead;
 mod original;
 mod original_files;
 mod overlap;

@@ -219,6 +219,18 @@ impl Run {
         }
     }
 
+    /// Looks at a byte in the window if that is allowed.
+    pub fn look_inline(&mut self, file: Word) -> Option<Word> {
+        let byte = self.take_inline(file)?;
+        // SAFETY: the layout says where the window is, and it has just advanced.
+        unsafe {
+            let window = &mut *self.window(file);
+            window.read_next = window.read_next.sub(1);
+            window.looked_at = window.read_next;
+        }
+        Some(byte)
+    }
+
     /// Puts a byte in the window if that is allowed.
     pub fn put_inline(&mut self, file: Word, code: Word) -> bool {
         // SAFETY: the layout says where the window is, and its contract that there is room.
