@@ -28,11 +28,21 @@ fn wild_indices_without_checks_reach_nothing_but_words() {
 
 #[test]
 fn a_forged_string_is_refused_by_inline_code_as_by_the_runtime() {
-    let uses =
-        ["string length + s + >>s + n", "(string elem + s + >>s + 0 + n; +)", "unstack string + s"];
-    for (length, width) in
-        [("1", "2"), ("1", "4"), ("1", "min int"), ("4", "3"), ("-1", "3"), ("max int", "3")]
-    {
+    let uses = [
+        "string length + s + >>s + n",
+        "(string elem + s + >>s + 0 + n; +)",
+        "unstack string + s",
+        r#"compare string + "a" + s + >>s + n"#,
+    ];
+    for (length, width) in [
+        ("0", "0"),
+        ("0", "2"),
+        ("1", "4"),
+        ("1", "min int"),
+        ("4", "3"),
+        ("-1", "3"),
+        ("max int", "3"),
+    ] {
         for member in uses {
             let source = format!(
                 "'stack' [1] s[] = (/a/, {length}, {width}).
@@ -42,6 +52,41 @@ fn a_forged_string_is_refused_by_inline_code_as_by_the_runtime() {
             assert_eq!(plain.status, 66, "{source}\n{plain}");
             others.iter().for_each(|ran| assert_eq!(ran.stderr, plain.stderr, "{source}"));
         }
+    }
+}
+
+#[test]
+fn strings_compare_as_their_bytes_before_a_zero_or_the_end_of_their_words() {
+    let mut random = fastrand::Rng::with_seed(5);
+    let mut areas: Vec<Vec<u8>> = vec![b"aaaaaaaaaaaa".into()];
+    for _ in 0..120 {
+        // Each is much like an earlier one, so that they differ late.
+        let mut area = areas[random.usize(..areas.len())].clone();
+        area.resize(4 * random.usize(1..4), b'a');
+        let place = random.usize(..area.len());
+        area[place] = [0, 0, 1, b'a', b'b', 0x7f, 0x80, 0xff][random.usize(..8)];
+        areas.push(area);
+    }
+    let forge = |area: &Vec<u8>| {
+        let words =
+            area.as_chunks().0.iter().map(|&word| format!("{:#x}, ", u32::from_le_bytes(word)));
+        format!("{}0, {}", String::from_iter(words), area.len() / 4 + 2)
+    };
+    let source = format!(
+        "'table' t[] = ({}).
+        'action' row + >p + >q - order: q < <<t;
+            compare string + t + p + t + q + order, add + order + /=/ + order, putc + order,
+            previous string + t + q, :row.
+        'action' rows + >p: p < <<t; row + p + >>t, previous string + t + p, :rows.
+        'root' rows + >>t.",
+        areas.iter().map(forge).collect::<Vec<_>>().join(",\n")
+    );
+    let texts = || areas.iter().rev().map(|area| area.split(|&byte| byte == 0).next());
+    let sign = |order: std::cmp::Ordering| char::from(b'='.wrapping_add_signed(order as i8));
+    let expected: String =
+        texts().flat_map(|one| texts().map(move |other| sign(one.cmp(&other)))).collect();
+    for ran in in_every_mode("main.ale", &source, "") {
+        assert_eq!(ran.quiet_output(), expected);
     }
 }
 

@@ -1,6 +1,7 @@
 //! The datafiles of 2.4: blocks of 1024 words, each a magic number, 31 words of flags that tell
 //! pointers from numbers, and 992 items. The first items are the table of the writer's lists.
 
+use super::area::Area;
 use super::{Access, code};
 use crate::Word;
 use crate::system::descriptor::Failure;
@@ -16,6 +17,7 @@ const END_MARK: Word = -1;
 
 pub struct Blocks {
     words: [Word; BLOCK],
+    is_writing: bool,
     /// The number of the block in `words`, while reading.
     loaded: Option<usize>,
     /// The index in the file of the word last read or written.
@@ -26,12 +28,17 @@ pub struct Blocks {
     moves: Vec<(Word, Word, Word)>,
 }
 
+fn may_be_put(area: &Area, value: Word, is_pointer: bool) -> bool {
+    !is_pointer || value == 0 || area.list_of(value).is_some()
+}
+
 impl Blocks {
     /// Reads the table of lists, or prepares to write it.
     pub fn start(access: &mut Access) -> Result<Box<Self>, Failure> {
-        let (words, moves) = ([0; BLOCK], Vec::new());
-        let mut blocks = Box::new(Self { words, loaded: None, position: 0, start: 0, moves });
-        if access.channel.writing {
+        let (words, is_writing, moves) = ([0; BLOCK], access.channel.writing, Vec::new());
+        let mut blocks =
+            Box::new(Self { words, is_writing, loaded: None, position: 0, start: 0, moves });
+        if is_writing {
             blocks.write_table(access)?
         } else {
             blocks.read_table(access)?
@@ -109,7 +116,7 @@ impl Blocks {
     }
 
     pub fn get(&mut self, access: &mut Access) -> Result<(Word, bool), Failure> {
-        if access.channel.writing {
+        if self.is_writing {
             return Err(Failure::Code(code::NOT_OPEN));
         }
         if self.has_ended() {
@@ -118,7 +125,37 @@ impl Blocks {
         let next = self.next_position()?;
         self.load(access, next / BLOCK)?;
         self.position = next;
-        match self.item(next) {
+        self.value_at(next)
+    }
+
+    /// The next position, if it lies in the block at hand.
+    #[inline]
+    fn next_at_hand(&self) -> Option<usize> {
+        self.next_position().ok().filter(|&next| next == self.position + 1)
+    }
+
+    /// As `get`, if that needs no other block and meets no error. Otherwise it does nothing.
+    #[inline]
+    pub fn get_at_hand(&mut self) -> Option<(Word, bool)> {
+        let is_ready = self.loaded == Some(self.position / BLOCK) && !self.has_ended();
+        let next = self.next_at_hand().filter(|_| is_ready)?;
+        let item = self.value_at(next).ok()?;
+        self.position = next;
+        Some(item)
+    }
+
+    /// Likewise for `put`; says whether it has done it.
+    #[inline]
+    pub fn put_at_hand(&mut self, area: &Area, value: Word, is_pointer: bool) -> bool {
+        let is_allowed = self.is_writing && may_be_put(area, value, is_pointer);
+        let next = self.next_at_hand().filter(|_| is_allowed);
+        next.map(|next| self.place(next, value, is_pointer)).is_some()
+    }
+
+    /// An item as the reader gets it.
+    #[inline]
+    fn value_at(&self, position: usize) -> Result<(Word, bool), Failure> {
+        match self.item(position) {
             (END_MARK, true) => Err(Failure::Code(code::END_OF_FILE)),
             item @ ((0, true) | (_, false)) => Ok(item),
             (pointer, true) => {
@@ -133,7 +170,7 @@ impl Blocks {
     pub fn set_position(&mut self, access: &mut Access, position: usize) -> Result<(), Failure> {
         let position = if position == 0 { self.start } else { position };
         let past_end = self.has_ended() && position >= self.position;
-        if access.channel.writing || past_end || position < self.start || position % BLOCK < GROUP {
+        if self.is_writing || past_end || position < self.start || position % BLOCK < GROUP {
             return Err(Failure::Code(code::BAD_POSITION));
         }
         let was_loaded = self.loaded;
@@ -152,10 +189,10 @@ impl Blocks {
         value: Word,
         is_pointer: bool,
     ) -> Result<(), Failure> {
-        if !access.channel.writing {
+        if !self.is_writing {
             return Err(Failure::Code(code::WRONG_DIRECTION));
         }
-        if is_pointer && value != 0 && access.area.list_of(value).is_none() {
+        if !may_be_put(access.area, value, is_pointer) {
             return Err(Failure::Code(code::BAD_VALUE));
         }
         self.store(access, value, is_pointer)
@@ -167,16 +204,21 @@ impl Blocks {
             access.write(as_bytes(&self.words))?;
             self.words[1..GROUP].fill(0);
         }
-        self.position = next;
-        let index = next % BLOCK;
+        self.place(next, value, is_pointer);
+        Ok(())
+    }
+
+    #[inline]
+    fn place(&mut self, position: usize, value: Word, is_pointer: bool) {
+        self.position = position;
+        let index = position % BLOCK;
         self.words[index] = value;
         self.words[index / GROUP] |= Word::from(is_pointer) << (GROUP - 1 - index % GROUP);
-        Ok(())
     }
 
     /// Ends a file that is being written.
     pub fn complete(&mut self, access: &mut Access) -> Result<(), Failure> {
-        if !access.channel.writing {
+        if !self.is_writing {
             return Ok(());
         }
         loop {

@@ -9,7 +9,7 @@ use std::path::Path;
 use super::blocks::Blocks;
 use super::channel::{Channel, Stream};
 use super::device::{Device, create_unique};
-use super::{Access, Files, Link, code};
+use super::{Access, File, Files, Link, code};
 use crate::system::descriptor::{Descriptor, Failure, Kind};
 use crate::{FileKind, FileTrouble, Loss, Outcome, Stop, Word};
 
@@ -257,18 +257,23 @@ impl Files {
         self.fault(rule, file, FileTrouble::Code(self.files[file].error))
     }
 
+    #[inline]
     pub fn position(&mut self, file: usize) -> Result<Option<Word>, Box<Stop>> {
+        match &self.files[file].blocks {
+            Some(blocks) => self.settle(file, Ok(blocks.position())),
+            None => self.byte_position(file),
+        }
+    }
+
+    fn byte_position(&mut self, file: usize) -> Result<Option<Word>, Box<Stop>> {
         self.take_turn(file);
-        let result = match &self.files[file].blocks {
-            Some(blocks) => Ok(blocks.position()),
-            None => self.opened(file).and_then(|access| {
-                access.channel.require_positions()?;
-                match access.channel.tell() {
-                    place @ ..=code::LAST_POSITION => Ok(place as Word),
-                    _ => refuse(code::TOO_LARGE),
-                }
-            }),
-        };
+        let result = self.opened(file).and_then(|access| {
+            access.channel.require_positions()?;
+            match access.channel.tell() {
+                place @ ..=code::LAST_POSITION => Ok(place as Word),
+                _ => refuse(code::TOO_LARGE),
+            }
+        });
         self.settle(file, result)
     }
 
@@ -306,13 +311,36 @@ impl Files {
     }
 
     /// The next item, and whether it is a pointer.
+    #[inline]
     pub fn get_item(&mut self, file: usize) -> Result<Option<(Word, bool)>, Box<Stop>> {
+        match self.files[file].blocks.as_mut().and_then(|blocks| blocks.get_at_hand()) {
+            Some(item) => self.settle(file, Ok(item)),
+            None => self.fetch_item(file),
+        }
+    }
+
+    #[cold]
+    fn fetch_item(&mut self, file: usize) -> Result<Option<(Word, bool)>, Box<Stop>> {
         let ready = self.ready(file, FileKind::Data, Mode::Read);
         let result = ready.and_then(|()| self.with_blocks(file, Blocks::get));
         self.settle(file, result)
     }
 
+    #[inline]
     pub fn put_item(&mut self, file: usize, value: Word, is_pointer: bool) -> Outcome {
+        let File { blocks, declared, error, .. } = &mut self.files[file];
+        if blocks
+            .as_mut()
+            .is_some_and(|blocks| blocks.put_at_hand(&declared.area, value, is_pointer))
+        {
+            *error = 0;
+            return Ok(true);
+        }
+        self.send_item(file, value, is_pointer)
+    }
+
+    #[cold]
+    fn send_item(&mut self, file: usize, value: Word, is_pointer: bool) -> Outcome {
         let result = self.ready(file, FileKind::Data, Mode::Write).and_then(|()| {
             self.with_blocks(file, |blocks, access| blocks.put(access, value, is_pointer))
         });

@@ -28,9 +28,21 @@ pub fn survive_file_size_limit() {
     handle(libc::SIGXFSZ, carry_on, 0);
 }
 
-/// Makes writing to a closed standard output fail, by opening something there that cannot be
-/// written. It must run before `main`: by then Rust has put a writable `/dev/null` in that place.
-pub extern "C" fn keep_closed_output_unwritable() {
+/// Has [`fill_closed_output`] run before `main`, by when Rust would have put a writable
+/// `/dev/null` in that place. Only the executable wants this, so the item must be its own.
+#[macro_export]
+macro_rules! keep_closed_output_unwritable {
+    () => {
+        #[cfg(target_os = "linux")]
+        #[used]
+        // SAFETY: the section holds pointers to C functions, and this one needs nothing of Rust's runtime.
+        #[unsafe(link_section = ".init_array")]
+        static BEFORE_MAIN: extern "C" fn() = $crate::process::fill_closed_output;
+    };
+}
+
+/// Makes writing to a closed standard output fail, by opening something there that cannot be written.
+pub extern "C" fn fill_closed_output() {
     // SAFETY: the path ends in a zero, and only a free descriptor is taken.
     unsafe {
         if libc::fcntl(libc::STDOUT_FILENO, libc::F_GETFD) < 0 {

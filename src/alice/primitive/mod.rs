@@ -144,6 +144,7 @@ pub enum Shortcut {
     PutChar,
     StringElem,
     StringLength,
+    CompareString,
     /// The operation, as long as it does not overflow, the operands of a division are positive,
     /// and the count of a shift is from 0 to 31.
     Exact(Operation),

@@ -6,8 +6,8 @@ use aleph_rt::services::{file, list, print, process, real, string};
 use super::Code::{self, Backtrack, Inline, Runtime, Shortcut, WaitFor};
 use super::Scope::{Both, Internal, Modular, Original, OriginalWrapping};
 use super::Shortcut::{
-    AheadChar, Exact, GetChar, PutChar, Scratch, StringElem, StringLength, Unstack, UnstackString,
-    UnstackTo,
+    AheadChar, CompareString, Exact, GetChar, PutChar, Scratch, StringElem, StringLength, Unstack,
+    UnstackString, UnstackTo,
 };
 use super::{Operation as Op, Primitive, Scope, StandardConstant};
 use crate::alice::RuleKind::{Action, Exit, Function, Predicate, Question};
@@ -94,7 +94,8 @@ pub static PRIMITIVES: &[Primitive] = primitives! {
     Modular Action "pack string" "+from[]+>n+[]to[]" => Runtime(string::pack_string);
     Modular Action "copy string" "+from[]+>p+[]to[]" => Runtime(string::copy_string);
     Modular Function "string width" "+t[]+>p+n>" => Runtime(string::string_width);
-    Modular Function "compare string" "+t[]+>p+u[]+>q+order>" => Runtime(string::compare_string);
+    Modular Function "compare string" "+t[]+>p+u[]+>q+order>"
+        => Shortcut(CompareString, string::compare_string);
     Modular Function "compare string n" "+t[]+>p+u[]+>q+>n+order>"
         => Runtime(string::compare_string_n);
     Modular Function "string hash" "+t[]+>p+hash>" => Runtime(string::string_hash);

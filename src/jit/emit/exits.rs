@@ -60,6 +60,9 @@ impl Emitter<'_> {
                 self.require_within(byte, plain, no, cold);
                 if advance {
                     self.advance(next_at, next);
+                } else {
+                    let looked_at = self.window(file, offset_of!(FileWindow, looked_at));
+                    self.store(next, looked_at);
                 }
                 self.assign(to, byte);
                 self.jump(yes);

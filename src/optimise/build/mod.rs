@@ -10,6 +10,7 @@ mod opening;
 mod operands;
 mod primitives;
 mod shortcuts;
+mod strings;
 
 use std::collections::BinaryHeap;
 

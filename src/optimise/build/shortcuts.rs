@@ -8,15 +8,8 @@ use super::calls::Actuals;
 use crate::alice::Limit;
 use crate::alice::primitive::{Operation, Shortcut};
 use crate::optimise::flat::{
-    Address, Affixes, Ask, BlockId, Cell, Exit, Failure, Field, Instr, Memory, Op, Relation,
-    Request, Test, Val, Var,
+    Affixes, Ask, BlockId, Cell, Exit, Failure, Field, Instr, Op, Relation, Request, Test, Val, Var,
 };
-
-struct Text {
-    bytes: Address,
-    length: Val,
-    width: Val,
-}
 
 impl<'a> Builder<'a> {
     /// Returns a value for each stored affix.
@@ -53,33 +46,13 @@ impl<'a> Builder<'a> {
             }
             Shortcut::UnstackString => {
                 let top = self.limit(subject, Limit::Upper);
-                let width = self.string(subject, top, insist).width;
+                let width = self.string(subject, top).width;
                 let length = self.field(subject, Field::Length);
                 self.compute(length, Op::Subtract, width)
             }
-            Shortcut::StringLength => return vec![self.string(subject, values[1], insist).length],
-            Shortcut::StringElem => {
-                // Without the position, these checks can be moved out of a scan.
-                let at_start = [subject, values[1], 0.into(), 0.into()];
-                let insist = |builder: &mut Self, test| {
-                    builder.check(test, Failure::Service(service), &at_start)
-                };
-                let Text { bytes: address, length, .. } = self.string(subject, values[1], insist);
-                let after = self.define(|to| Instr::LoadByte { to, address, byte: length });
-                let mask = self.select(Test::new(after, Relation::Equal, 0), 0xff, 0);
-                self.succeed_if(body, Test::new(values[2], Relation::Below, length));
-                return self.attempt(body, service, actuals, |builder, results, slow| {
-                    let byte =
-                        builder.define(|to| Instr::LoadByte { to, address, byte: values[2] });
-                    builder.emit(Instr::Compute {
-                        to: results[0],
-                        op: Op::And,
-                        left: byte.into(),
-                        right: mask,
-                    });
-                    builder.require(Test::new(results[0], Relation::NotEqual, 0), slow, 1.0);
-                });
-            }
+            Shortcut::StringLength => return vec![self.string(subject, values[1]).length],
+            Shortcut::StringElem => return self.string_elem(body, service, actuals),
+            Shortcut::CompareString => return vec![self.compare_strings(values)],
             Shortcut::GetChar | Shortcut::AheadChar => {
                 let advance = shortcut == Shortcut::GetChar;
                 return self.attempt(body, service, actuals, |builder, results, no| {
@@ -106,24 +79,6 @@ impl<'a> Builder<'a> {
         };
         self.set(Cell::List(subject, Field::Length), length);
         Vec::new()
-    }
-
-    /// Insists on a string at the pointer.
-    fn string(&mut self, list: Val, pointer: Val, insist: impl Fn(&mut Self, Test)) -> Text {
-        let at = |index, offset| Address { memory: Memory::Lists, index, offset };
-        let (first, words) = (self.field(list, Field::First), self.field(list, Field::Length));
-        let before = self.compute(pointer, Op::Subtract, first);
-        insist(self, Test::new(before, Relation::Below, words));
-        let width = self.load(at(pointer, 0));
-        let bound = self.offset(before, 2);
-        insist(self, Test::new(width, Relation::Below, bound));
-        insist(self, Test::new(2, Relation::Less, width));
-        let length = self.load(at(pointer, -1));
-        let (full_words, text_words) =
-            (self.compute(length, Op::ShiftRight, 2), self.offset(width, -2));
-        let full_words = self.select(Test::new(length, Relation::Less, 0), text_words, full_words);
-        insist(self, Test::new(full_words, Relation::Less, text_words));
-        Text { bytes: at(self.compute(pointer, Op::Subtract, width), 1), length, width }
     }
 
     fn exact(
@@ -170,7 +125,7 @@ impl<'a> Builder<'a> {
     }
 
     /// `quick` assigns the results, or else goes to the block that calls the service.
-    fn attempt(
+    pub(super) fn attempt(
         &mut self,
         body: &mut Body<'a>,
         service: Service,
