@@ -11,7 +11,7 @@ use super::{
 use crate::source::Span;
 
 /// The tag of the hidden rule that stands for `wait for`.
-pub(super) const WAIT_FOR: &str = "@wait for";
+const WAIT_FOR: &str = "@wait for";
 
 const NOT_BEGUN: Value = Value::Number(0);
 const RUNNING: Value = Value::Number(1);
@@ -46,6 +46,11 @@ pub fn install(program: &mut Program, modules: &[ModuleRoot], main: RuleId) {
     program.root = program.add_rule(body.into_rule("@start", RuleKind::Predicate));
 }
 
+/// Whether the rule stands for `wait for` and has no root to start.
+pub(super) fn waits_in_vain(rule: &Rule) -> bool {
+    rule.nodes.len() == 1 && &*rule.name.tag == WAIT_FOR
+}
+
 fn waiting_calls(program: &mut Program) -> impl Iterator<Item = &mut Call> {
     let nodes = program.rules.iter_mut().flat_map(|rule| &mut rule.nodes);
     nodes.filter_map(|node| match &mut node.step {
@@ -67,11 +72,16 @@ fn add_wait_for(program: &mut Program, modules: &[&ModuleRoot]) -> (RuleId, Vec<
     });
     let mut body = Body::default();
     let mut starters = Vec::new();
+    let asked = [Operand::List(ListRef::Formal(0)), Operand::Formal(1)];
+    if modules.is_empty() {
+        // What is no string is a fault, even with no name to compare it with.
+        let actuals = [&asked[..], &[Operand::Local(0)]].concat();
+        body.call(program, standard("string length"), actuals, Next::Never);
+    }
     for root in modules {
         let name = add_name(program, names, &root.module);
         let starter = add_starter(program, root.rule, &name);
         let order = Operand::Local(0);
-        let asked = [Operand::List(ListRef::Formal(0)), Operand::Formal(1)];
         let strings = [&asked[..], &name[..], std::slice::from_ref(&order)].concat();
         body.call(program, standard("compare string"), strings, Next::Never);
         let same = vec![order, Operand::Value(Value::Number(0))];

@@ -1,6 +1,8 @@
 //! Looks files up, and reads and parses each of them once.
 
+use std::fs::Metadata;
 use std::io;
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
@@ -26,6 +28,8 @@ pub struct SourceText {
     pub source: Arc<SourceFile>,
     lossy: bool,
     path: Option<PathBuf>,
+    /// The name under which it was asked for.
+    given_name: String,
 }
 
 impl SourceText {
@@ -42,13 +46,14 @@ impl SourceText {
             return Err(Box::new(refuse(&reason)));
         }
         match sources.add(name.clone(), decoded.text) {
-            Some(source) => Ok(Self { source, lossy: decoded.lossy, path }),
+            Some(source) => Ok(Self { source, lossy: decoded.lossy, path, given_name: name }),
             None => Err(Box::new(refuse("does not fit: all texts together may have 4 GiB"))),
         }
     }
 
     pub fn parse(&self, dialect: Dialect, bare_root: bool, symbols: &mut Symbols) -> syntax::File {
-        let input = Input { file: &self.source, lossy: self.lossy, bare_root };
+        let input =
+            Input { file: &self.source, name: &self.given_name, lossy: self.lossy, bare_root };
         syntax::parse(input, Differences::of(dialect), symbols)
     }
 }
@@ -74,8 +79,27 @@ impl File {
 
 #[derive(PartialEq, Eq, Hash)]
 enum Identity {
-    Path(PathBuf),
+    /// By device and inode, which all links to a file share.
+    Stored(u64, u64),
     Bundled(String),
+}
+
+/// A plain file, by a path without symbolic links.
+struct RealFile {
+    path: PathBuf,
+    identity: Identity,
+}
+
+impl RealFile {
+    /// Folders and devices are passed over.
+    fn at(path: &Path) -> Option<Self> {
+        let found = path.metadata().ok().filter(Metadata::is_file)?;
+        Some(Self::new(path.canonicalize().ok()?, &found))
+    }
+
+    fn new(path: PathBuf, found: &Metadata) -> Self {
+        Self { path, identity: Identity::Stored(found.dev(), found.ino()) }
+    }
 }
 
 type Found = Result<FileId, Box<Diagnostic>>;
@@ -119,9 +143,9 @@ impl<'a> Files<'a> {
         span: Span,
         symbols: &mut Symbols,
     ) -> Found {
-        if let Some(real) = self.main_path.take().and_then(real_file) {
-            self.files[0].folder = real.parent().map(Rc::from);
-            self.by_identity.insert(Identity::Path(real), FileId::MAIN);
+        if let Some(real) = self.main_path.take().and_then(RealFile::at) {
+            self.files[0].folder = real.path.parent().map(Rc::from);
+            self.by_identity.insert(real.identity, FileId::MAIN);
         }
         let key = (self[from].folder.clone(), name);
         if let Some(found) = self.by_name.get(&key) {
@@ -147,21 +171,21 @@ impl<'a> Files<'a> {
         // Resolving links costs a system call for each part of a path. A plain file right in a
         // folder that is already resolved needs none of that.
         let known = [from, FileId::MAIN].map(|file| self[file].folder.as_deref());
-        let is_real = |path: &Path| {
-            !name.contains('/')
-                && known.contains(&path.parent())
-                && path.symlink_metadata().is_ok_and(|found| found.is_file())
+        let resolve = |path: PathBuf| {
+            let is_near = !name.contains('/') && known.contains(&path.parent());
+            match is_near.then(|| path.symlink_metadata()) {
+                Some(Ok(found)) if found.is_file() => Some(RealFile::new(path, &found)),
+                _ => RealFile::at(&path),
+            }
         };
-        if let Some(real) =
-            candidates().find_map(|path| if is_real(&path) { Some(path) } else { real_file(&path) })
-        {
-            return self.open(real, span, symbols);
+        if let Some(real) = candidates().find_map(resolve) {
+            return self.open(real, name, span, symbols);
         }
         let stem = name.strip_suffix(".ale").unwrap_or(name);
         if let Some(text) = bundled(stem) {
             let identity = Identity::Bundled(stem.to_owned());
             let script = || Ok(Script::from_bytes(format!("<{stem}>"), text));
-            return self.add(identity, script, span, symbols);
+            return self.add(identity, script, name, span, symbols);
         }
         let places: Vec<_> = folders.iter().map(|at| format!("`{}`", shown(at))).collect();
         let mut error = Diagnostic::error(span, format!("cannot find the file {}", quote(name)))
@@ -175,19 +199,26 @@ impl<'a> Files<'a> {
         Err(Box::new(error.hint("add the folder that holds it with `-I` or `ALEPH_PATH`")))
     }
 
-    fn open(&mut self, real: PathBuf, span: Span, symbols: &mut Symbols) -> Found {
+    fn open(
+        &mut self,
+        real: RealFile,
+        given_name: &str,
+        span: Span,
+        symbols: &mut Symbols,
+    ) -> Found {
         let read = || {
-            let name = shown(&real);
+            let name = shown(&real.path);
             let refusal = |error: io::Error| format!("cannot read `{name}`: {error}");
-            Ok(Script { name: name.clone(), ..Script::read(&real).map_err(refusal)? })
+            Ok(Script { name: name.clone(), ..Script::read(&real.path).map_err(refusal)? })
         };
-        self.add(Identity::Path(real.clone()), read, span, symbols)
+        self.add(real.identity, read, given_name, span, symbols)
     }
 
     fn add(
         &mut self,
         identity: Identity,
         read: impl FnOnce() -> Result<Script, String>,
+        given_name: &str,
         span: Span,
         symbols: &mut Symbols,
     ) -> Found {
@@ -199,6 +230,7 @@ impl<'a> Files<'a> {
         }
         let script = read().map_err(|message| Diagnostic::error(span, message))?;
         let text = SourceText::new(script, span, self.sources)?;
+        let text = SourceText { given_name: given_name.to_owned(), ..text };
         let syntax = Rc::new(text.parse(Dialect::Modular, false, symbols));
         self.files.push(File {
             is_bundled: matches!(identity, Identity::Bundled(_)),
@@ -209,11 +241,6 @@ impl<'a> Files<'a> {
         self.by_identity.insert(identity, id);
         Ok(id)
     }
-}
-
-/// Folders and devices are passed over.
-fn real_file(path: &Path) -> Option<PathBuf> {
-    path.is_file().then(|| path.canonicalize().ok())?
 }
 
 /// From the working directory, if it lies under that.

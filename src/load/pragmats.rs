@@ -7,7 +7,7 @@ use super::reader::{Condition, Reader, Reading};
 use super::{FileId, Mention, Prototypes};
 use crate::alice::{Bounds, Counted, Word};
 use crate::source::{Diagnostic, Dialect, Span};
-use crate::syntax::{Check, Pragmat, Setting, Tag, how_to_choose, nearest};
+use crate::syntax::{Check, Pragmat, Setting, TAB_WIDTHS, Tag, how_to_choose, nearest};
 
 const KEYS: &[&str] = &[
     "module",
@@ -142,7 +142,7 @@ impl Reader<'_> {
             "trace" => reading.context.traced = self.switch(value)?,
             "list" => reading.listing.lines = self.switch(value)?,
             "dictionary" => reading.listing.tags = self.switch(value)?,
-            "tabwidth" => reading.listing.tab_width = self.number(value, 1..=20)? as usize,
+            "tabwidth" => reading.listing.tab_width = self.number(value, TAB_WIDTHS)? as usize,
             "rightmargin" => reading.listing.margin = self.number(value, 20..=1000)? as usize,
             "frontmatter" | "backmatter" => self.matter(value, reading)?,
             "dialect" if reading.file == FileId::MAIN => drop(self.number(value, 1974..=1974)?),

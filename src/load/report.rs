@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::Loaded;
 use super::reader::Reading;
 use crate::source::{Sources, Span};
-use crate::syntax::{Role, Symbols, spelling, tags_in};
+use crate::syntax::{DEFAULT_TAB_WIDTH, Role, Symbols, spelling, tags_in};
 
 /// The settings of the listing pragmats.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -21,7 +21,7 @@ pub struct Listing {
 
 impl Default for Listing {
     fn default() -> Self {
-        Self { lines: false, tags: false, tab_width: 8, margin: 120 }
+        Self { lines: false, tags: false, tab_width: DEFAULT_TAB_WIDTH, margin: 120 }
     }
 }
 

@@ -1,4 +1,5 @@
-//! From the bytes that an editor saved to text with LF line ends.
+//! From the bytes that an editor saved to text with LF line ends and no other control character
+//! than the tab.
 
 use super::MAX_FILE_BYTES;
 
@@ -26,10 +27,16 @@ pub fn decode(bytes: Vec<u8>) -> Decoded {
     if text.starts_with('\u{feff}') {
         text.remove(0);
     }
-    if text.contains('\r') {
+    // Without an early exit this is vectorised.
+    if text.bytes().fold(false, |found, byte| found | is_control(byte)) {
         text = text.replace("\r\n", "\n").replace('\r', "\n");
+        text.retain(|character| !u8::try_from(character).is_ok_and(is_control));
     }
     Decoded { text, lossy, refusal }
+}
+
+fn is_control(byte: u8) -> bool {
+    byte < b' ' && byte != b'\t' && byte != b'\n'
 }
 
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> (String, bool) {
@@ -52,17 +59,27 @@ fn refusal(bytes: &[u8]) -> Option<String> {
     let sample = &bytes[..bytes.len().min(1024)];
     let zero_at = |parity| sample.iter().skip(parity).step_by(2).filter(|&&b| b == 0).count();
     let (even, odd) = (zero_at(0), zero_at(1));
-    let controls = sample.iter().filter(|&&b| b < b' ' && !(9..=13).contains(&b)).count();
     let reason = match bytes {
         [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => "is in UTF-32; save it as UTF-8",
         [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => return None,
         _ if even.min(odd) == 0 && even.max(odd) > 1 && even.max(odd) * 3 > sample.len() => {
             "seems to be in UTF-16 without a byte order mark; save it as UTF-8"
         }
-        _ if even + odd > 1 || (controls > 1 && controls * 12 > sample.len()) => {
-            "is a binary file, not ALEPH text"
-        }
+        _ if is_binary(sample, even + odd) => "is a binary file, not ALEPH text",
         _ => return None,
     };
     Some(reason.to_owned())
+}
+
+/// A program may hold control characters, or bytes of a legacy encoding, but hardly many of both.
+fn is_binary(sample: &[u8], zeros: usize) -> bool {
+    let is_many = |count: usize| count > 1 && count * 12 > sample.len();
+    let controls = sample.iter().filter(|&&b| b < b' ' && !(9..=13).contains(&b)).count();
+    if zeros <= 1 && !is_many(controls) {
+        return false;
+    }
+    let undecodable = sample.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
+    let text = sample.strip_prefix("\u{feff}".as_bytes()).unwrap_or(sample);
+    let opens_program = matches!(text.iter().find(|&&b| b > b' '), Some(b'\'' | b'$' | b'#'));
+    is_many(undecodable) || (!opens_program && (zeros > 1 || undecodable > 0))
 }

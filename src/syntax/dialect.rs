@@ -13,6 +13,8 @@ pub struct Differences {
     pub tags_cross_lines: bool,
     /// A `#` that starts no short comment is the dummy affix.
     pub sharp_is_dummy: bool,
+    /// A tab between slashes stands for the spaces up to the next stop, as it does in a string.
+    pub tab_denotes_spaces: bool,
     /// Zones, sizes, fillings and `'exit'` take expressions.
     pub expressions_anywhere: bool,
     /// A leading sign applies to the whole first term, not to its first operand.
@@ -50,6 +52,7 @@ impl Differences {
             dialect,
             tags_cross_lines: original,
             sharp_is_dummy: !original,
+            tab_denotes_spaces: !original,
             expressions_anywhere: original,
             sign_takes_term: original,
             filling_declares_table: original,
@@ -150,6 +153,7 @@ forms! {
         SeparateFilling "a filling apart from its declaration"
         EmptyFilling "an empty filling"
         SpareComma "a spare comma in a block"
+        MissingComma "a block that lacks a comma"
         SeveralPointers "a second pointer on one filler"
         ExternalData "an external variable, stack or file"
     }

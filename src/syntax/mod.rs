@@ -14,7 +14,7 @@ mod tree;
 
 pub use dialect::{Check, Differences, Form, dialect_name, how_to_choose, other_dialect};
 pub use findings::Findings;
-pub use lexer::{commas_in, tags_in};
+pub use lexer::{DEFAULT_TAB_WIDTH, TAB_WIDTHS, commas_in, tags_in};
 pub use parser::{Input, parse};
 pub use remark::Remark;
 pub use symbol::{Symbol, Symbols, nearest, quote, spelling};

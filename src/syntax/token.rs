@@ -162,6 +162,7 @@ pub enum Flaw {
     UnknownManifest,
     OpenString,
     Character,
+    Tab,
     Hexadecimal,
 }
 
@@ -209,6 +210,8 @@ impl Flaw {
                 error("a character denotation is one character between slashes".into())
                     .hint("write it like `/a/`; a comment starts with `$`")
             }
+            Self::Tab => error("this tab stands for several spaces, not for one character".into())
+                .hint("the code of a tab is written `9`"),
             Self::Hexadecimal => error(format!("{shown} is not a hexadecimal word"))
                 .hint("those run from `0x0` to `0xffffffff`"),
         }

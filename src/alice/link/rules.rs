@@ -19,9 +19,9 @@ pub(super) fn check(
         for node in &rule.nodes {
             if let Step::Classify(classification) = &node.step {
                 areas::check(program, linked, classification, diagnostics);
-            } else if let Some(callee) = empty_callee(node, &empty) {
-                calls_empty_rule = true;
-                if &*program[callee].name.tag == roots::WAIT_FOR {
+            } else if let Step::Call(Call { callee: Callee::Rule(callee), .. }) = node.step {
+                calls_empty_rule |= empty[callee.index()];
+                if roots::waits_in_vain(&program[callee]) {
                     waits_in_vain = waits_in_vain.or(Some(node.span));
                 }
             }

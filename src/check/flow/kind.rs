@@ -219,7 +219,8 @@ impl Flow<'_, '_> {
                 Diagnostic::error(anchor, "only the first repeat block is ever used")
                     .hint("go on to the next one with `shift affix block+@`")
             });
-        } else if self.leaves_blocks(flags) {
+        }
+        if self.leaves_blocks(flags) {
             checker.report(Check::BlocksLeftPending, |checker| {
                 self.about(checker, "can succeed with repeat blocks still pending")
             });

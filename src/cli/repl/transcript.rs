@@ -79,7 +79,7 @@ impl Entry {
             return entry;
         };
         let mut symbols = Symbols::default();
-        let input = Input { file: &file, lossy: text.lossy, bare_root: typed };
+        let input = Input { file: &file, name: &text.name, lossy: text.lossy, bare_root: typed };
         for statement in syntax::parse(input, Differences::of(dialect), &mut symbols).statements {
             let bytes = bytes(&file, statement.span);
             if !bytes.is_empty() {

@@ -4,8 +4,6 @@ use super::Lexer;
 use crate::syntax::token::{Flaw, Kind};
 use crate::syntax::{Form, Remark};
 
-const TAB_STOP: usize = 8;
-
 impl Lexer<'_> {
     pub(super) fn number(&mut self, start: usize) -> Kind {
         if self.bytes[start] == b'0' && (self.take(b'x') || self.take(b'X')) {
@@ -24,7 +22,12 @@ impl Lexer<'_> {
         if let Some(character) = self.take_character().filter(|&character| character != '\n') {
             self.check_decoded(character, start);
             if self.take(b'/') {
-                return Kind::Character(character);
+                return match character {
+                    '\t' if !self.differences.tab_denotes_spaces => Kind::Character('\t'),
+                    '\t' if self.spaces_for_tab(start) == 1 => Kind::Character(' '),
+                    '\t' => Kind::Bad(Flaw::Tab),
+                    _ => Kind::Character(character),
+                };
             }
         }
         self.at = start;
@@ -66,10 +69,7 @@ impl Lexer<'_> {
                 '"' if self.take(b'"') => text.push('"'),
                 '"' => return true,
                 '“' | '”' if typographic => return true,
-                '\t' => {
-                    let width = TAB_STOP - self.column(at) % TAB_STOP;
-                    text.extend(std::iter::repeat_n(' ', width));
-                }
+                '\t' => text.extend(std::iter::repeat_n(' ', self.spaces_for_tab(at))),
                 ..' ' => {}
                 _ => {
                     if character == '”' {
@@ -87,12 +87,22 @@ impl Lexer<'_> {
         curly.is_some()
     }
 
+    fn spaces_for_tab(&mut self, offset: usize) -> usize {
+        self.tab_width - self.column(offset) % self.tab_width
+    }
+
+    /// The tabs before this place keep the width that they had.
+    pub fn set_tab_width(&mut self, width: usize) {
+        self.column(self.at);
+        self.tab_width = width;
+    }
+
     /// The column of an offset, from 0 and with tabs expanded.
     fn column(&mut self, offset: usize) -> usize {
         let (known, column) = Some(self.known_column).filter(|k| k.0 <= offset).unwrap_or((0, 0));
         let column = self.file.text[known..offset].chars().fold(column, |column, c| match c {
             '\n' => 0,
-            '\t' => (column / TAB_STOP + 1) * TAB_STOP,
+            '\t' => (column + 1).next_multiple_of(self.tab_width),
             _ => column + 1,
         });
         self.known_column = (offset, column);

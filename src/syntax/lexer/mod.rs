@@ -6,15 +6,19 @@ mod commas;
 mod denotations;
 
 use std::borrow::Cow;
+use std::ops::RangeInclusive;
 
 pub use columns::Columns;
 pub use commas::commas_in;
 
 use super::token::{Flaw, KEYWORDS, Keyword, Kind, Manifest, Token, sign};
 use super::{Differences, Form, Remark, Symbol, Symbols};
-use crate::alice::FileKind;
+use crate::alice::{FileKind, Word};
 use crate::source::limits::MAX_NESTING;
 use crate::source::{Dialect, SourceFile, Span};
+
+pub const DEFAULT_TAB_WIDTH: usize = 8;
+pub const TAB_WIDTHS: RangeInclusive<Word> = 1..=20;
 
 pub struct Lexer<'a> {
     pub file: &'a SourceFile,
@@ -36,6 +40,7 @@ pub struct Lexer<'a> {
     key: String,
     /// An offset and its column, from which the column of the next tab is counted.
     known_column: (usize, usize),
+    tab_width: usize,
 }
 
 impl<'a> Lexer<'a> {
@@ -59,6 +64,7 @@ impl<'a> Lexer<'a> {
             lossy,
             key: String::new(),
             known_column: (0, 0),
+            tab_width: DEFAULT_TAB_WIDTH,
         };
         if file.text.starts_with("#!") {
             lexer.skip_while(|byte| byte != b'\n');

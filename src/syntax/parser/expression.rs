@@ -119,6 +119,15 @@ impl Parser<'_> {
 
     /// What stands in a zone, a size or a filling.
     pub(super) fn value(&mut self) -> Parsed<Expression> {
+        self.value_before(|_| false)
+    }
+
+    /// A [`Self::value`] that the next may follow without a comma, even a negative number.
+    pub(super) fn value_in_block(&mut self) -> Parsed<Expression> {
+        self.value_before(Self::at_number)
+    }
+
+    fn value_before(&mut self, at_next: fn(&Self) -> bool) -> Parsed<Expression> {
         if self.differences.expressions_anywhere {
             return self.expression();
         }
@@ -132,7 +141,7 @@ impl Parser<'_> {
             return Err(self.misplaced_expression());
         }
         let terms = smallvec![self.plain_value()?];
-        if is_operator(self) {
+        if is_operator(self) && !at_next(self) {
             return Err(self.misplaced_expression());
         }
         Ok(Expression { terms, span: self.since(start) })

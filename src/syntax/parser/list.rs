@@ -201,7 +201,8 @@ impl Parser<'_> {
 
     fn block(&mut self) -> Parsed<Stuff> {
         let open = self.advance();
-        let first = self.value()?;
+        self.spare_commas();
+        let first = self.value_in_block()?;
         let stuff = if self.at_arrow() { self.keyed(first)? } else { self.positional(first)? };
         self.close(Kind::Close, open, "`,` or `)`")?;
         Ok(stuff)
@@ -225,7 +226,7 @@ impl Parser<'_> {
             if !self.more_in_block() {
                 return Ok(Stuff::Block { values, star });
             }
-            value = self.value()?;
+            value = self.value_in_block()?;
         }
     }
 
@@ -245,18 +246,31 @@ impl Parser<'_> {
             if !self.more_in_block() {
                 return Ok(Stuff::Keyed { values, star });
             }
-            value = self.value()?;
+            value = self.value_in_block()?;
         }
     }
 
-    /// The reference lets spare commas pass in a block, so programs written for it may have them.
+    /// The reference lets missing and spare commas pass in a block, so its programs may have them.
     fn more_in_block(&mut self) -> bool {
-        let found = self.take(Kind::Comma);
-        if found && matches!(self.kind(), Kind::Comma | Kind::Close) {
-            self.form(Form::SpareComma, self.previous());
-            while self.take(Kind::Comma) {}
+        if !self.take(Kind::Comma) {
+            let found =
+                matches!(self.kind(), Kind::Tag(_) | Kind::Character(_)) || self.at_number();
+            if found {
+                self.form(Form::MissingComma, self.span());
+            }
+            return found;
         }
-        found && self.kind() != Kind::Close
+        if self.kind() == Kind::Close {
+            self.form(Form::SpareComma, self.previous());
+        }
+        self.spare_commas();
+        self.kind() != Kind::Close
+    }
+
+    fn spare_commas(&mut self) {
+        while self.take(Kind::Comma) {
+            self.form(Form::SpareComma, self.previous());
+        }
     }
 
     fn take_star(&mut self, star: &mut Option<usize>, index: usize) -> Parsed<bool> {

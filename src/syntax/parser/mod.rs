@@ -33,6 +33,8 @@ type Parsed<T> = Result<T, Box<Diagnostic>>;
 #[derive(Clone, Copy)]
 pub struct Input<'a> {
     pub file: &'a SourceFile,
+    /// The value of `_file_`: the name as the command line or a pragmat gave it.
+    pub name: &'a str,
     /// U+FFFD stands for bytes that could not be decoded.
     pub lossy: bool,
     /// A statement without a keyword is the body of a root.
@@ -43,6 +45,7 @@ pub fn parse(input: Input, differences: &'static Differences, symbols: &mut Symb
     let parser = Parser {
         lexer: Lexer::new(input.file, input.lossy, differences, symbols),
         differences,
+        name: input.name,
         bare_root: input.bare_root,
         tokens: Vec::with_capacity(64),
         at: 0,
@@ -56,6 +59,7 @@ pub fn parse(input: Input, differences: &'static Differences, symbols: &mut Symb
 struct Parser<'a> {
     lexer: Lexer<'a>,
     differences: &'static Differences,
+    name: &'a str,
     bare_root: bool,
     /// Up to a point or the end; the last one is never passed.
     tokens: Vec<Token>,
@@ -294,7 +298,7 @@ impl Parser<'_> {
     fn take_text(&mut self) -> Option<Text> {
         let text = match self.kind() {
             Kind::String(index) => Text::Literal(self.lexer.strings[index as usize][..].into()),
-            Kind::Manifest(Manifest::File) => Text::Literal(self.lexer.file.name[..].into()),
+            Kind::Manifest(Manifest::File) => Text::Literal(self.name.into()),
             Kind::Manifest(Manifest::Module) => Text::Module,
             Kind::Manifest(Manifest::Title) => Text::Title,
             Kind::Manifest(Manifest::Rule) => {

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::{Parsed, Parser};
 use crate::source::Span;
 use crate::syntax::token::Kind;
-use crate::syntax::{Content, Form, Pragmat, Setting, Tag};
+use crate::syntax::{Content, Form, Pragmat, Setting, TAB_WIDTHS, Tag};
 
 /// No known pragmat has more than two values, so a longer chain is cut to this.
 const LONGEST_CHAIN: usize = 3;
@@ -27,6 +27,8 @@ impl Parser<'_> {
         self.series(Kind::Comma, |parser| parser.pragmat_item(&mut Vec::new(), &mut pragmats))?;
         if self.differences.manual_pragmats {
             pragmats.retain(|pragmat| self.steer_lexer(pragmat));
+        } else {
+            pragmats.iter().for_each(|pragmat| self.obey_tab_width(pragmat));
         }
         Ok(Content::Pragmats(pragmats))
     }
@@ -66,6 +68,16 @@ impl Parser<'_> {
         }
         chain.pop();
         Ok(())
+    }
+
+    /// Strings get their value while the file is parsed, before any condition is known.
+    fn obey_tab_width(&mut self, pragmat: &Pragmat) {
+        if let [(Setting::Number(width), _)] = pragmat.values[..]
+            && TAB_WIDTHS.contains(&width)
+            && self.lexer.symbols.key(pragmat.key.symbol) == "tabwidth"
+        {
+            self.lexer.set_tab_width(width as usize);
+        }
     }
 
     /// Obeys the column pragmats, which cannot wait until the file is parsed. As `compile = off`

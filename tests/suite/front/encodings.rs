@@ -71,3 +71,34 @@ fn what_is_no_text_gets_one_message() {
     ];
     assert_snapshot!(files.map(|bytes| run(bytes).to_string()).join("\n"));
 }
+
+#[test]
+fn the_tab_width_sets_the_stops_in_strings() {
+    let source =
+        "'action' a:\nprintf+\"\t|\".\n'pragmat' tab width = 3.\n'root'\n\ta,printf+\"\t|\".";
+    assert_eq!(run(source).quiet_output(), "        |  |");
+}
+
+#[test]
+fn a_tab_between_slashes_is_one_space_or_an_error() {
+    assert_eq!(run("'root' putc +\n      /\t/.").quiet_output(), " ");
+    assert_snapshot!(run("'root' putc +\n/\t/."));
+}
+
+#[test]
+fn control_characters_are_dropped_everywhere() {
+    let source = "'root' putc + /a/, 1 != 2, printf + \"b\"\"%d%d\" + _line_ + 0x1, 'exit' 0.";
+    for control in ["\x01", "\x0c", "\x1b", "\0\0\0"] {
+        let strewn: String = source.chars().map(|each| format!("{each}{control}")).collect();
+        assert_eq!(run(strewn).quiet_output(), "ab\"11", "{control:?}");
+    }
+}
+
+#[test]
+fn noise_is_binary_however_it_starts() {
+    for first in *b"'$#x" {
+        let noise = (0..600u32).map(|index| (index.wrapping_mul(2_654_435_761) >> 24) as u8);
+        let ran = run([first].into_iter().chain(noise).collect::<Vec<_>>());
+        assert_eq!(ran.stderr, "error: `main.ale` is a binary file, not ALEPH text\n");
+    }
+}

@@ -1,6 +1,9 @@
 //! Flow analysis.
 
 messages! { "2.4";
+    an_unused_anchor_leaves_blocks_pending r#"
+        'action' first + @ + >c: putc + c.
+        'root' first + /a/ + /b/."#
     unset_on_one_path r#"
         'action' show + >n - size:
             (n > 9, 2 -> size;

@@ -164,3 +164,34 @@ fn a_define_on_the_command_line_reaches_every_unit() {
     assert_eq!(folder.aleph(&["-D", "wide page", "main.ale"]).quiet_output(), "m");
     assert_eq!(folder.aleph(&["main.ale"]).status, 2);
 }
+
+#[test]
+fn two_hard_links_are_one_module() {
+    let folder = Folder::with(&[
+        ("main.ale", "'pragmat' require = (\"m\", \"twin\"). 'root' putc + c."),
+        ("m.ale", &module("m", "'constant' c = /c/.", "", "putc + /r/")),
+    ]);
+    assert_eq!(folder.shell("ln m.ale twin.ale && aleph main.ale").quiet_output(), "rc");
+}
+
+#[test]
+fn a_file_is_called_by_the_name_that_it_was_given() {
+    let folder = Folder::with(&[
+        (
+            "main.ale",
+            "'pragmat' include = \"lib/a\", require = \"b.ale\". 'root' a, printf + _file_.",
+        ),
+        ("lib/a.ale", "'action' a: printf + _file_, putc + / /."),
+        ("b.ale", &module("b", "", "", "printf + _source_, putc + / /")),
+    ]);
+    assert_eq!(folder.aleph(&["./main.ale"]).quiet_output(), "b.ale lib/a ./main.ale");
+}
+
+#[test]
+fn waiting_needs_a_string_even_without_module_roots() {
+    let source =
+        "'table' t[] = (9, 9, 999: p).\n'root' wait for + \"m\", putc + /a/, wait for + t + p.";
+    let ran = Folder::with(&[("main.ale", source)]).aleph(&["-W", "main.ale"]);
+    assert_eq!((ran.status, &*ran.stdout), (66, "a"), "{ran}");
+    assert!(ran.stderr.contains("there is nothing to wait for"), "{ran}");
+}

@@ -97,3 +97,14 @@ messages! { "2.4";
         'root' putc + 1.
         'root' putc + 2."#
 }
+
+#[test]
+fn commas_may_be_missing_or_spare_in_a_block() {
+    for block in ["/a/ k -2", "97\n1\n-2", ", 97,, 1 -2,", "97* k -2", "97 -> a\nk -> b -2 -> c"] {
+        let source = format!(
+            "'constant' k = 1. 'table' (a, b, c) t[] = (({block})).
+             'root' printf + \"%d %d %d\" + a * t + b * t + c * t."
+        );
+        assert_eq!(crate::support::run(&source).quiet_output(), "97 1 -2", "{block}");
+    }
+}
