@@ -101,8 +101,10 @@ impl Fault {
                 ))
             }
             Self::OutOfRange { rule, what, value, lowest, highest } => {
-                Wording::new(format!("`{rule}` is given {value} as {what}"))
-                    .note(format!("it must be from {lowest} to {highest}"))
+                Wording::new(format!("`{rule}` is given {value} as {what}")).note(match *lowest {
+                    crate::Word::MIN => format!("it must be at most {highest}"),
+                    _ => format!("it must be from {lowest} to {highest}"),
+                })
             }
             Self::File { rule, file, path, trouble } => {
                 let file = file_name(image, Some(*file), path);

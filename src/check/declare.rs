@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::imports::lacks_root;
 use super::names::Miss;
 use super::{Checker, Filling, ItemId, Meaning, Sort};
 use crate::alice::primitive::{Primitive, Scope};
@@ -79,6 +80,13 @@ impl<'a> Checker<'a, '_> {
             return None;
         }
         let item = self.add(*name, sort, meaning);
+        let base = &self.unit.bases[entry.context.base];
+        if let (Meaning::Import, true, Some(module)) =
+            (&self[item].meaning, base.is_bare_head, base.module)
+            && self[item].qualifier == Some(module.symbol)
+        {
+            self.checked.rootless.insert(item, module.span);
+        }
         self.enter_tag(item);
         Some(item)
     }
@@ -116,6 +124,9 @@ impl<'a> Checker<'a, '_> {
             }
             Some(first) if is_import(first) && is_import(item) => {
                 return self.hold_against(name, self[item].sort, first);
+            }
+            Some(first) if let Some(&module) = self.checked.rootless.get(&first) => {
+                lacks_root(module, self.sources)
             }
             Some(first) => Diagnostic::error(name.span, format!("{} is declared twice", tag()))
                 .related(self[first].name.span, "the first declaration"),

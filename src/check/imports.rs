@@ -2,7 +2,7 @@
 
 use super::declare::disagreement;
 use super::{Checked, ItemId, Meaning};
-use crate::source::{Diagnostic, Sources};
+use crate::source::{Diagnostic, Sources, Span};
 use crate::syntax::quote;
 
 impl Checked<'_> {
@@ -25,6 +25,7 @@ impl Checked<'_> {
         let error =
             |fault: &str| Diagnostic::error(span, format!("{} {fault}", quote(sources.text(span))));
         Err(Box::new(match *self.exporters(item) {
+            [] if let Some(&module) = self.rootless.get(&item) => lacks_root(module, sources),
             [] => error("is imported, but no unit exports it")
                 .note("a module takes part only if it is required and has a root"),
             [only] => match disagreement(self[item].sort, self[only].sort) {
@@ -38,4 +39,11 @@ impl Checked<'_> {
                 .related(self[second].name.span, "another exports this"),
         }))
     }
+}
+
+/// The same error for every prototype of the module, so that it is told once.
+pub fn lacks_root(module: Span, sources: &Sources) -> Diagnostic {
+    Diagnostic::error(module, format!("the module {} has no root", quote(sources.text(module))))
+        .note("without a root a module is only a head, and exports nothing")
+        .hint("put its body, with `'root' +.`, between `if = compile` and `endif = compile`")
 }

@@ -23,6 +23,8 @@ pub struct Checked<'a> {
     pub strings: Vec<(Rc<str>, Span)>,
     /// By qualifier and tag.
     pub(super) exports: FxHashMap<(Symbol, Symbol), SmallVec<[ItemId; 1]>>,
+    /// The imports that a module without a root makes of its own tags, with its name.
+    pub(super) rootless: FxHashMap<ItemId, Span>,
     /// A standard tag is used that 1974 lacks.
     pub uses_modular_library: bool,
 }

@@ -4,6 +4,7 @@
 //! graph over those items, on which the flow is analysed.
 
 mod body;
+mod bundled;
 mod data;
 mod declare;
 mod filling;

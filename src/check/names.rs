@@ -9,10 +9,10 @@ use std::collections::VecDeque;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::{Checker, ItemId, Meaning, Sort, standard};
+use super::{Checker, ItemId, Meaning, Sort, bundled, standard};
 use crate::load::Unit;
 use crate::source::limits::MAX_FILES;
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnostic, Dialect, Span};
 use crate::syntax::{Name, Symbol, Tag, how_to_choose, nearest, other_dialect, quote};
 
 /// Every library lies further off than any required module.
@@ -205,6 +205,15 @@ impl Checker<'_, '_> {
             return error.related(self[namesake].name.span, label);
         } else if standard::has(key, dialect) && self.unit.without_standard_library {
             return error.note("the standard library is switched off");
+        } else if let Some(module) = self.bundled_exporter(name) {
+            let mut error = error.hint(format!(
+                "the bundled module `{module}` has it; add `'pragmat' require = \"{module}\".`"
+            ));
+            if standard::has(key, Dialect::Original) {
+                error =
+                    error.note(format!("the standard tag {}", how_to_choose(Dialect::Original)));
+            }
+            return error;
         } else if standard::has(key, other_dialect(dialect)) && !standard::has(key, dialect) {
             return error.hint(format!("this tag {}", how_to_choose(other_dialect(dialect))));
         } else if let Some((module, span)) = self.elsewhere(name.symbol) {
@@ -223,6 +232,18 @@ impl Checker<'_, '_> {
             }
             _ => error,
         }
+    }
+
+    /// The bundled module that has the tag, unless a file of the program has taken its name.
+    fn bundled_exporter(&self, name: Name) -> Option<&'static str> {
+        if self.differences.dialect != Dialect::Modular {
+            return None;
+        }
+        let module = bundled::exporter(self.symbols.key(name.symbol))?;
+        let is_module = |symbol| self.symbols.key(symbol) == module;
+        let is_taken =
+            (0..self.unit.bases.len()).filter_map(|base| self.module_of(base)).any(is_module);
+        (name.qualifier.is_none_or(is_module) && !is_taken).then_some(module)
     }
 
     /// A module of the program that declares the tag out of this unit's sight.

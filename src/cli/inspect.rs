@@ -22,6 +22,7 @@ pub fn check(options: &Check) -> Ended {
     recipe.settings.warning_level = Some(Settings::DEFAULT_WARNING_LEVEL);
     recipe.settings.allow_module = true;
     recipe.settings.reports = true;
+    recipe.settings.will_run = false;
     let statuses = options.files.iter().map(|file| check_file(file, &recipe, &shared));
     Ok(statuses.map(|ended| ended.unwrap_or_else(Refusal::show)).max().unwrap_or(0))
 }
@@ -42,6 +43,7 @@ pub fn emit(options: &Emit) -> Ended {
     let mut recipe = shared.recipe()?;
     recipe.settings.allow_module = matches!(options.form, Form::Listing | Form::Graph);
     recipe.settings.keep_unused = recipe.settings.allow_module;
+    recipe.settings.will_run = false;
     let script = super::read_script(&options.file)?;
 
     let mut compilation = Compilation::new(&recipe);

@@ -87,6 +87,8 @@ impl Shared {
             search: [self.search.clone(), search_path()].concat(),
             defines: self.define.clone(),
             warning_level: self.warnings.then_some(Settings::DEFAULT_WARNING_LEVEL),
+            advises: self.warnings,
+            will_run: true,
             ..Settings::default()
         };
         let code = jit::Options {
@@ -131,12 +133,9 @@ fn read_script(path: &Path) -> Result<Script, Refusal> {
             }
             _ => None,
         };
-        let is_near = |command: &&&str| strsim::osa_distance(command, &path.to_string_lossy()) <= 1;
-        match (hint, COMMANDS.iter().find(is_near)) {
+        match (hint, options::command_meant_by(&path.to_string_lossy())) {
             (Some(file), _) => refusal.hint(format!("did you mean {}?", file.display())),
-            (_, Some(command)) => {
-                refusal.hint(format!("the command is `aleph {command} [OPTION...] ...`"))
-            }
+            (_, Some(usage)) => refusal.hint(format!("the command is `aleph {usage}`")),
             _ => refusal,
         }
     })

@@ -36,7 +36,7 @@ macro_rules! command {
             /// define a tag for the ifdef pragmat
             #[argh(option, short = 'D', arg_name = "tag", from_str_fn(tag))]
             define: Vec<String>,
-            /// show warnings in a run, as check does
+            /// show the warnings of check, and further advice
             #[argh(switch, short = 'W')]
             warnings: bool,
             /// leave out index checks
@@ -209,6 +209,18 @@ pub enum Form {
 }
 
 pub const COMMANDS: [&str; 4] = ["repl", "check", "emit", "test"];
+
+/// The usage that somebody was after who gave `word` where a script is expected.
+pub fn command_meant_by(word: &str) -> Option<String> {
+    match word {
+        "help" | "version" => Some(format!("--{word}")),
+        "run" => Some("[OPTION...] SCRIPT [ARG...]".into()),
+        _ => {
+            let near = COMMANDS.iter().find(|command| strsim::osa_distance(command, word) <= 1)?;
+            Some(format!("{near} [OPTION...] ..."))
+        }
+    }
+}
 
 impl Command {
     /// Reads the words after the name of the executable.

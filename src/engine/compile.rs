@@ -133,7 +133,7 @@ impl<'a> Compilation<'a> {
 
     fn note(&mut self, mut diagnostics: Vec<Diagnostic>) {
         if self.recipe.settings.warning_level.is_none() {
-            diagnostics.retain(|diagnostic| diagnostic.severity == Severity::Error);
+            diagnostics.retain(|diagnostic| !matches!(diagnostic.severity, Severity::Warning(_)));
         }
         self.diagnostics.append(&mut diagnostics);
     }

@@ -54,6 +54,10 @@ pub struct Settings {
     pub defines: Vec<String>,
     /// The level in force until a pragmat changes it; `None` reports no warnings at all.
     pub warning_level: Option<u8>,
+    /// `-W` was given: also warn of what a correct program may do on purpose.
+    pub advises: bool,
+    /// The program is about to run here, so a doubtful choice of dialect must not cost a file.
+    pub will_run: bool,
     /// The main text may be a module. The program then only runs the roots of its modules.
     pub allow_module: bool,
     /// The main text may be just the body of a root, with or without its point.

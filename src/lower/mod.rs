@@ -2,6 +2,7 @@
 
 mod choice;
 mod direction;
+mod doubt;
 mod items;
 mod rule;
 #[cfg(test)]
@@ -22,6 +23,7 @@ pub struct Translation {
     /// Absent if there is an error.
     pub program: Option<Program>,
     /// The errors, or else the warnings that the level in force shows, in the order of the text.
+    /// A doubt about the dialect comes first.
     pub diagnostics: Vec<Diagnostic>,
     /// What the `list` and `dictionary` pragmats print; empty without [`Settings::reports`].
     pub report: String,
@@ -33,7 +35,10 @@ pub struct Translation {
 pub fn translate(main: Script, settings: &Settings, sources: &mut Sources) -> Translation {
     match SourceText::new(main, Span::NONE, sources) {
         Ok(text) => {
-            FrontEnd { text, settings, sources, symbols: Symbols::default() }.choose_dialect()
+            let mut translation =
+                FrontEnd { text, settings, sources, symbols: Symbols::default() }.choose_dialect();
+            syntax::explain_slips(&mut translation.diagnostics, sources);
+            translation
         }
         Err(error) => Translation { diagnostics: vec![*error], ..Translation::default() },
     }
@@ -56,6 +61,7 @@ struct Attempt {
     /// Its syntax and pragmats are without error.
     is_well_formed: bool,
     has_modules: bool,
+    is_module: bool,
     /// It uses syntax or standard tags that 1974 lacks.
     is_plainly_modular: bool,
 }
@@ -69,6 +75,7 @@ impl FrontEnd<'_> {
         let Self { text, settings, sources, symbols } = self;
         let (differences, mut is_plainly_modular) = (Differences::of(dialect), syntax.modular);
         let mut findings = Findings::new(differences);
+        findings.advises = settings.advises;
         let mut loaded = load(text, Rc::new(syntax), settings, sources, symbols, &mut findings);
         let (mut program, mut unseen) = (None, Findings::new(differences));
         let is_well_formed = findings.errors() == 0;
@@ -95,6 +102,7 @@ impl FrontEnd<'_> {
             incomplete: loaded.incomplete,
             is_well_formed,
             has_modules: loaded.has_modules,
+            is_module: loaded.units[0].bases[0].module.is_some(),
             is_plainly_modular,
         }
     }

@@ -7,7 +7,7 @@ pub mod text;
 
 use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
 
-use crate::source::{Diagnostic, Sources};
+use crate::source::{Diagnostic, Severity, Sources};
 use excerpt::Excerpt;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,11 +22,16 @@ const END_OF_PLACE: char = '\u{2028}';
 
 /// One diagnostic, without a final line end.
 pub fn render(diagnostic: &Diagnostic, sources: &Sources, style: Style) -> String {
-    let level = if diagnostic.is_error() { Level::ERROR } else { Level::WARNING };
+    let level = match diagnostic.severity {
+        Severity::Error => Level::ERROR,
+        Severity::Warning(_) => Level::WARNING,
+        Severity::Note => Level::NOTE,
+    };
     let title = Group::with_title(level.primary_title(text::line(&diagnostic.message)));
     let (excerpts, placeless) = Excerpt::gather(diagnostic, sources);
     let notes = placeless.into_iter().chain(&diagnostic.notes).map(|note| (Level::NOTE, note));
     let remarks = notes.chain(diagnostic.hint.iter().map(|hint| (Level::HELP, hint)));
+    let remarks = remarks.chain(diagnostic.footnote.iter().map(|note| (Level::NOTE, note)));
     let remarks = remarks.map(|(level, remark)| (level, text::lines(remark)));
 
     let renderer = match style {

@@ -7,6 +7,8 @@ pub enum Severity {
     Error,
     /// A warning of this level, 0 to 9. Stages report only those that the level in force shows.
     Warning(u8),
+    /// No fault of the program as it is read, but shown even where warnings are not.
+    Note,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -25,6 +27,8 @@ pub struct Diagnostic {
     pub related: Vec<Label>,
     pub notes: Vec<String>,
     pub hint: Option<String>,
+    /// A note on the whole reading rather than on this fault; it is shown last.
+    pub footnote: Option<String>,
 }
 
 impl Diagnostic {
@@ -36,6 +40,7 @@ impl Diagnostic {
             related: Vec::new(),
             notes: Vec::new(),
             hint: None,
+            footnote: None,
         }
     }
 

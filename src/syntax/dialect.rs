@@ -225,7 +225,8 @@ checks! {
     CalibreMismatch             7      error
     SelectorMismatch            7      none
     UnreachableCode             error  none
-    FormatMismatch              3      none
+    FormatSlip                  4      none
+    FormatOddity                3      none
     UnusedLabel                 4      none
     EffectThenMember            none   5
 

@@ -11,6 +11,8 @@ pub struct Findings {
     pub differences: &'static Differences,
     /// The lowest level of warning that is wanted at the text in hand.
     pub level: u8,
+    /// Warnings are also wanted of what a correct program may do on purpose.
+    pub advises: bool,
     diagnostics: Vec<Diagnostic>,
     /// A head is checked once for each unit that reads it, but its faults are told once.
     seen: FxHashSet<(Span, String)>,
@@ -24,7 +26,15 @@ impl Findings {
 
     pub fn new(differences: &'static Differences) -> Self {
         let (diagnostics, seen) = Default::default();
-        Self { differences, level: Self::SILENT, diagnostics, seen, raised: 0, errors: 0 }
+        Self {
+            differences,
+            level: Self::SILENT,
+            advises: false,
+            diagnostics,
+            seen,
+            raised: 0,
+            errors: 0,
+        }
     }
 
     pub fn add(&mut self, diagnostic: Diagnostic) {

@@ -159,6 +159,7 @@ pub enum Flaw {
     Stray,
     UnknownKeyword,
     OpenKeyword,
+    QuotedCharacter,
     UnknownManifest,
     OpenString,
     Character,
@@ -201,6 +202,11 @@ impl Flaw {
             }
             Self::OpenKeyword => error("this apostrophe opens no keyword".into())
                 .hint("a keyword stands between apostrophes, like `'action'`"),
+            Self::QuotedCharacter => {
+                let character = text.trim_matches('\'');
+                error("apostrophes enclose a keyword, not a character".into())
+                    .hint(format!("a character is written between slashes: `/{character}/`"))
+            }
             Self::UnknownManifest => error(format!("{shown} is not a manifest constant"))
                 .note("those are `_line_`, `_file_`, `_source_`, `_module_`, `_title_`, `_rule_`")
                 .hint("the words of a tag are parted by spaces, not by `_`"),

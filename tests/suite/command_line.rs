@@ -46,6 +46,8 @@ fn wrong_command_lines_are_explained() {
         "hello",
         "tool",
         "chekc hello.ale",
+        "help",
+        "run hello.ale",
         "-W check hello.ale",
         "--link missing.so hello.ale",
         "--link unit.ice hello.ale",
@@ -92,6 +94,7 @@ fn a_text_is_a_program_or_a_body_with_or_without_its_point() {
         r#"printf + "%d" + 7 $ seven"#,
         r#"- n: 7 -> n, printf + "%d" + n"#,
         r#"'root' printf + "%d" + 7."#,
+        r#"'root' printf + "%d" + 7"#,
         r#"'constant' n = 7. printf + "%d" + n"#,
     ] {
         assert_eq!(folder.aleph(&["-e", text]).quiet_output(), "7", "{text}");

@@ -54,7 +54,7 @@ pub fn date_and_time(_: &mut Machine, affixes: &mut [Word]) -> Outcome {
 
 fn draw(machine: &mut Machine, affixes: &mut [Word], seed: fn() -> u64) -> Outcome {
     let [low, high] = first(affixes);
-    within("random", "the lower bound", low, Word::MIN..=high)?;
+    within("random", "a lower bound that is above its upper one", low, Word::MIN..=high)?;
     affixes[2] = machine.random.get_or_insert_with(|| Rng::with_seed(seed())).i32(low..=high);
     Ok(true)
 }

@@ -10,12 +10,13 @@ pub use table::{CONSTANTS, PRIMITIVES};
 /// The text of the module that `require` finds under this name when no file has it. The strings
 /// of its `'external'` declarations are tags of [`Scope::Internal`].
 pub fn bundled(name: &str) -> Option<&'static str> {
-    match name.strip_suffix(".ale").unwrap_or(name) {
-        "real" => Some(include_str!("bundled/real.ale")),
-        "sys" => Some(include_str!("bundled/sys.ale")),
-        _ => None,
-    }
+    let name = name.strip_suffix(".ale").unwrap_or(name);
+    BUNDLED.iter().find(|module| module.0 == name).map(|module| module.1)
 }
+
+/// The name and text of each bundled module.
+pub const BUNDLED: [(&str, &str); 2] =
+    [("real", include_str!("bundled/real.ale")), ("sys", include_str!("bundled/sys.ale"))];
 
 /// Whether the program calls any of the `back` rules of 1974.
 pub fn backspaces(program: &Program) -> bool {

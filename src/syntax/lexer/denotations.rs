@@ -34,6 +34,23 @@ impl Lexer<'_> {
         Kind::Bad(Flaw::Character)
     }
 
+    /// Passes the rest of `'c'`, unless what follows it could follow a keyword of one letter.
+    pub(super) fn quoted_character(&mut self) -> bool {
+        let found = match self.bytes[self.at..] {
+            [inner @ b' '..=b'~', b'\'', ref rest @ ..] if inner != b'\'' => {
+                !inner.is_ascii_alphabetic()
+                    || matches!(
+                        rest.trim_ascii_start(),
+                        [] | [b',' | b';' | b'.' | b':' | b')' | b']' | b'+' | b'=', ..]
+                            | [b'-', b'>', ..]
+                    )
+            }
+            _ => false,
+        };
+        self.at += if found { 2 } else { 0 };
+        found
+    }
+
     pub(super) fn string(&mut self, start: usize) -> Kind {
         let mut text = String::new();
         self.at = start;

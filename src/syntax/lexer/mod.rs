@@ -314,6 +314,9 @@ impl<'a> Lexer<'a> {
 
     fn keyword(&mut self, start: usize) -> Kind {
         let opened = self.at;
+        if self.bytes[start] == b'\'' && self.quoted_character() {
+            return Kind::Bad(Flaw::QuotedCharacter);
+        }
         self.skip_while(|byte| byte.is_ascii_alphabetic() || byte == b' ');
         let word = &self.file.text[opened..self.at];
         let closed = self.at;

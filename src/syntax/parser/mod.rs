@@ -37,7 +37,7 @@ pub struct Input<'a> {
     pub name: &'a str,
     /// U+FFFD stands for bytes that could not be decoded.
     pub lossy: bool,
-    /// A statement without a keyword is the body of a root.
+    /// A statement without a keyword is the body of a root, and a last root needs no point.
     pub bare_root: bool,
 }
 
@@ -117,14 +117,9 @@ impl Parser<'_> {
 
     /// Leaves the point to the caller.
     fn statement(&mut self) -> Parsed<Content> {
+        let is_root = self.at_bare_root() || self.kind() == Kind::Keyword(Keyword::Root);
         let content = match self.kind() {
-            _ if self.at_bare_root() => {
-                let root = self.root(self.span(), true)?;
-                if self.kind() == Kind::End {
-                    return Ok(root);
-                }
-                root
-            }
+            _ if self.at_bare_root() => self.root(self.span(), true)?,
             Kind::Keyword(Keyword::Pragmat) => self.pragmats()?,
             Kind::Keyword(Keyword::Root) => {
                 let keyword = self.advance();
@@ -135,6 +130,7 @@ impl Parser<'_> {
         };
         match self.kind() {
             Kind::Point => Ok(content),
+            Kind::End if is_root && self.bare_root => Ok(content),
             Kind::End | Kind::Keyword(_) => Err(self.missing_point()),
             _ => Err(self.expected("`,` or `.`")),
         }

@@ -21,6 +21,7 @@ mod limits;
 mod manual;
 mod modules;
 mod pragmats;
+mod slips;
 mod syntax;
 
 /// A source that starts on the line after its opening quote, without its indentation.

@@ -195,3 +195,14 @@ fn waiting_needs_a_string_even_without_module_roots() {
     assert_eq!((ran.status, &*ran.stdout), (66, "a"), "{ran}");
     assert!(ran.stderr.contains("there is nothing to wait for"), "{ran}");
 }
+
+#[test]
+fn a_required_module_without_a_root_gets_one_error() {
+    let whole = module("m", "'action' a, b.", "'action' a: putc + 1. 'action' b: a.", "+");
+    let rootless = whole.replace("'root' +.\n", "");
+    let main = ("main.ale", "'pragmat' require = \"m\". 'root' a, b.");
+    assert_snapshot!(check(&[main, ("m.ale", &rootless)]));
+    let undivided = "'pragmat' module = m. 'action' a, b. 'action' a: putc + 1. 'action' b: a.";
+    let said = check(&[main, ("m.ale", undivided)]);
+    assert!(said.matches("error").count() == 1 && said.contains("has no root"), "{said}");
+}
