@@ -180,7 +180,8 @@ impl Machine {
     }
 
     /// Writes out what is buffered and reports as [`finish`](Self::finish) does, but leaves the
-    /// files open. Standard input is asked again after this, even if it had ended.
+    /// files open. Standard input is asked again after this, even if it had ended, and what is
+    /// left of a line from a terminal is dropped.
     pub fn flush(&mut self) -> Result<(), Box<Stop>> {
         self.files.flush_all()
     }

@@ -60,10 +60,10 @@ impl Probes {
         probes
     }
 
-    /// Makes `rule` hand over its first `count` locals when it succeeds.
-    pub fn keep_locals(&mut self, program: &mut Program, rule: RuleId, count: usize) {
-        let probe = self.declare(program, Probe::Keep, vec![Affix::In; count], None);
-        let call = insert::call(probe, (0..count as u32).map(Operand::Local).collect());
+    /// Makes `rule` hand over these locals when it succeeds.
+    pub fn keep_locals(&mut self, program: &mut Program, rule: RuleId, locals: &[u32]) {
+        let probe = self.declare(program, Probe::Keep, vec![Affix::In; locals.len()], None);
+        let call = insert::call(probe, locals.iter().copied().map(Operand::Local).collect());
         insert::at_exit(&mut program[rule], Next::Succeed, call);
     }
 

@@ -115,6 +115,19 @@ fn a_filter_chooses_cases_and_none_at_all_is_a_failure() {
         "1 passed, 0 failed\n"
     );
     assert_snapshot!(folder.aleph(&["test", "--filter", "module", "."]));
+    let ran = Folder::with(&[]).aleph(&["test", "--filter", "module", "."]);
+    assert!(ran.status == 1 && ran.stderr.contains("no case was found"), "{ran}");
+}
+
+#[test]
+fn the_input_or_output_of_a_case_stands_for_it() {
+    let program = "'root' - c: getc + c, putc + c.";
+    let folder = Folder::with(&[("a.ale", program), ("a.in", "x"), ("a.out", "x"), ("b.out", "")]);
+    for line in ["aleph test a.out", "aleph test a.*"] {
+        assert_eq!(folder.shell(line).quiet_output(), "1 passed, 0 failed\n");
+    }
+    let ran = folder.aleph(&["test", "b.out"]);
+    assert_eq!((ran.status, &*ran.stderr), (1, "error: b.out is no case, and there is no b.ale\n"));
 }
 
 #[test]

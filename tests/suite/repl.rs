@@ -40,6 +40,15 @@ fn a_body_shows_its_locals_or_its_failure() {
 }
 
 #[test]
+fn a_local_without_a_value_is_shown_as_such() {
+    let entries = "- a - b - c - d: 0 -> a, (a = 1, 1 -> b; a -> c).";
+    assert_eq!(results(entries), "a = 0\nb is not set\nc = 0\nd is not set\n");
+    let restored = "- a - b: 0 -> b, ((1 -> a, 2 -> b, a = b); +).";
+    let ran = Folder::with(&[]).aleph_reading(&["repl", "--dialect", "1974"], restored);
+    assert_eq!(ran.quiet_output(), "a is not set\nb = 0\n");
+}
+
+#[test]
 fn data_stays_and_pointers_stay_valid() {
     let entries = "'stack' [1] s[]. 'table' t[] = (\"one\": one). 'variable' p = 0, q = one.
         (* 7 -> s *) s, >>s -> p.
@@ -268,6 +277,32 @@ fn ctrl_c_returns_to_the_prompt() {
     enter(&mut terminal, "9 -> v,\r", "  ...> ");
     terminal.press("\x03");
     enter(&mut terminal, ":show v\r", "v = 2\r\n");
+}
+
+#[test]
+fn the_rest_of_a_typed_line_does_not_reach_the_next_entry() {
+    let folder = Folder::with(&[]);
+    let mut terminal = Terminal::run(&folder, "aleph");
+    for (typed, shown) in [("abc\r", "c = 97\r\n"), ("z\r", "c = 122\r\n")] {
+        enter(&mut terminal, "- c: printf + \"%d?%n\" + 0, getc + c.\r", "0?\r\n");
+        terminal.press(typed);
+        terminal.expect("c = ");
+        assert_eq!(format!("c = {}", terminal.expect("\n")), shown);
+    }
+}
+
+#[test]
+fn a_command_inside_an_entry_gets_a_hint_unless_it_is_a_jump() {
+    let folder = Folder::with(&[]);
+    let mut terminal = Terminal::run(&folder, "aleph");
+    enter(&mut terminal, "- n: 0 -> n, (help: n < 3, incr + n,\r", "  ...> ");
+    terminal.press(":quit\r");
+    terminal.expect("The entry is not finished");
+    for line in [":help\r", "; +).\r"] {
+        terminal.expect("  ...> ");
+        terminal.press(line);
+    }
+    terminal.expect("n = 3\r\n");
 }
 
 #[test]

@@ -221,6 +221,14 @@ impl Channel {
         self.note_look();
     }
 
+    /// What a terminal has delivered was typed for the reader of that moment.
+    pub fn drop_typed_rest(&mut self, windows: &mut [FileWindow]) {
+        if self.device.kind() == Kind::Terminal {
+            self.reclaim(windows);
+            self.position = self.end;
+        }
+    }
+
     pub fn may_block(&self) -> bool {
         self.device.kind() != Kind::Regular
     }

@@ -183,6 +183,7 @@ impl Files {
 
     pub fn flush_all(&mut self) -> Result<(), Box<Stop>> {
         self.input.ended = false;
+        self.input.drop_typed_rest(&mut self.windows);
         self.for_all(|files, file| match files.access(file) {
             Some(access) if access.channel.stream.is_none() => access.channel.flush(access.watch),
             _ => Ok(()),

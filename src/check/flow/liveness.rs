@@ -11,7 +11,11 @@ impl Flow<'_, '_> {
     /// By place, the slots of a chunk whose value may still be read.
     pub fn live(&self, chunk: Chunk) -> Vec<u64> {
         let mut live = vec![0; self.reached.len()];
-        live[self.success()] = self.mask(chunk, |affix, _| affix.is_stored());
+        live[self.success()] = if self.shows_locals {
+            u64::MAX
+        } else {
+            self.mask(chunk, |affix, _| affix.is_stored())
+        };
         let handed_back = self.mask(chunk, |affix, repeats| repeats && affix.is_stored());
         let has_loop = self
             .nodes()

@@ -14,7 +14,7 @@ use std::ops::Range;
 use super::{Checker, ItemId, Rule, Step};
 use crate::alice::{Affix, Next};
 use crate::source::{Diagnostic, Span};
-use crate::syntax::{self, Check};
+use crate::syntax::{self, Check, Symbol};
 
 /// What flow analysis must know beyond the nodes of a rule.
 #[derive(Default)]
@@ -143,6 +143,8 @@ struct Flow<'f, 'a> {
     item: ItemId,
     /// The tag of the rule.
     span: Span,
+    /// Its locals count as read at its end: a root of 1974 has any only where the REPL shows them.
+    shows_locals: bool,
     /// By place.
     reached: Vec<bool>,
 }
@@ -157,7 +159,9 @@ pub fn analyse<'a>(
     is_sound: bool,
 ) {
     let span = checker[item].name.span;
-    let mut flow = Flow { rule, head, graph, item, span, reached: Vec::new() };
+    let shows_locals =
+        checker.differences.compounds_restore && checker[item].name.symbol == Symbol::ROOT;
+    let mut flow = Flow { rule, head, graph, item, span, shows_locals, reached: Vec::new() };
     flow.reached = flow.reach();
     let flags = flow.flags();
     if is_sound {

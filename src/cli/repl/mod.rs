@@ -1,6 +1,7 @@
 //! The REPL: reads entries and commands until it is told to leave.
 
 mod input;
+mod locals;
 mod places;
 mod session;
 mod show;
@@ -44,7 +45,7 @@ pub fn main(options: Shared, file: Option<&Path>) -> Ended {
     let mut recipe = options.recipe()?;
     let script = file.map(super::read_script).transpose()?;
     if let Some(script) = script.as_ref().filter(|_| recipe.settings.dialect.is_none()) {
-        recipe.settings.dialect = dialect_of(script.clone(), &recipe);
+        recipe.settings.dialect = dialect_of(script, &recipe)?;
     }
     let mut source = Source::open();
     let mut setup = Setup::default();
@@ -61,8 +62,18 @@ pub fn main(options: Shared, file: Option<&Path>) -> Ended {
     Ok(session.close(ended.unwrap_or_else(Refusal::show)))
 }
 
-fn dialect_of(script: Script, recipe: &Recipe) -> Option<Dialect> {
-    Compilation::new(recipe).read(script).map(|program| program.dialect)
+/// Nothing for a file with errors, which are shown when it is loaded.
+fn dialect_of(script: &Script, recipe: &Recipe) -> Result<Option<Dialect>, Refusal> {
+    let mut reading_only = recipe.clone();
+    reading_only.settings.will_run = false;
+    let dialect = Compilation::new(&reading_only).read(script.clone()).map(|read| read.dialect);
+    // A session empties output files as a run does, so it is refused where a run would be.
+    let mut compilation = Compilation::new(recipe);
+    if dialect == Some(Dialect::Original) && compilation.read(script.clone()).is_none() {
+        console::show(&compilation.diagnostics, &compilation.sources);
+        return Err(Refusal::of(status::REJECTED, None));
+    }
+    Ok(dialect)
 }
 
 fn is_on_terminal() -> bool {
@@ -136,6 +147,12 @@ fn read_entry(session: &Session, source: &mut Source) -> Result<Option<Vec<u8>>,
             console::tell("Commands start with a colon: :help tells more, and :quit leaves.\n");
             continue;
         }
+        if !is_first && source.is_terminal() && is_misplaced_command(&line, &entry) {
+            console::tell(
+                "The entry is not finished: end it with a point, or drop it with Ctrl-C.\n",
+            );
+            continue;
+        }
         if !is_first {
             entry.push(b'\n');
         }
@@ -160,13 +177,24 @@ fn read_entry(session: &Session, source: &mut Source) -> Result<Option<Vec<u8>>,
     }
 }
 
+fn command(word: &str) -> Option<&'static str> {
+    COMMANDS.into_iter().find(|command| word.len() > 1 && command.starts_with(word))
+}
+
+/// Inside an entry `:quit` is a jump, if there is a label or rule of that name to jump to.
+fn is_misplaced_command(line: &[u8], entry: &[u8]) -> bool {
+    let line = String::from_utf8_lossy(line);
+    let Some(word) = line.split_whitespace().next().filter(|word| command(word).is_some()) else {
+        return false;
+    };
+    let entry = String::from_utf8_lossy(entry).replace(char::is_whitespace, "");
+    !entry.split(['(', '\'']).skip(1).any(|rest| rest.starts_with(&word[1..]))
+}
+
 fn obey(session: &mut Session, line: &str) -> Result<(), Halt> {
     let (word, argument) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
     let (word, argument) = (word.trim_end_matches('.'), argument.trim());
-    let refusal = match COMMANDS
-        .into_iter()
-        .find(|command| word.len() > 1 && command.starts_with(word))
-    {
+    let refusal = match command(word) {
         Some(":help") => return session.print(HELP),
         Some(":quit") => return Err(Halt::Leave(0)),
         Some(":show") if argument.is_empty() => return session.print(&show::everything(session)),

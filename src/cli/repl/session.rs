@@ -12,8 +12,8 @@ use aleph_rt::{Machine, Setup, Space, Stop};
 use rustc_hash::FxHashSet;
 
 use super::places::{Move, Origin, Places};
-use super::show;
 use super::transcript::{Body, Entry, Joined, Text, Transcript};
+use super::{locals, show};
 use crate::alice::link::Linked;
 use crate::alice::{Counted, Name, Next, Program, RuleId};
 use crate::cli::console::{self, Refusal};
@@ -195,7 +195,10 @@ impl Session {
             let mut moving = Move::new(&self.places, &program, origin);
             let prepared = compilation.complete(
                 program,
-                |program, probes| probes.keep_locals(program, root, body.locals),
+                |program, probes| {
+                    let kept = locals::add_flags(program, root, body.locals);
+                    probes.keep_locals(program, root, &kept);
+                },
                 |program| moving.link(program, self.space, (&self.machine, &self.linked)),
             )?;
             Some((prepared, moving.new, moving.carry, root, modules))
@@ -278,9 +281,7 @@ impl Session {
         }
         let stop = finish.stops.first().map(|stopped| &stopped.stop);
         let result = match (&finish.watcher.kept, stop) {
-            (Some(values), None) => {
-                show::locals(self, &self.program[root].local_tags[..body.locals], values)
-            }
+            (Some(values), None) => show::locals(self, &self.program[root].local_tags, values),
             (_, None) if finish.root_failed => "failed\n".into(),
             _ => String::new(),
         };

@@ -15,10 +15,13 @@ use crate::watch::dump;
 const MOST_WORDS: usize = 200;
 const MOST_WORDS_IN_A_SURVEY: usize = 10;
 
-/// One line for each local of a body.
+/// One line for each local of a body. Each value is followed by a flag that tells if it is set.
 pub fn locals(session: &Session, tags: &[Arc<str>], values: &[Word]) -> String {
-    let lines = tags.iter().zip(values);
-    lines.map(|(tag, &word)| format!("{} = {}\n", text::line(tag), value(session, word))).collect()
+    let lines = tags.iter().zip(values.as_chunks().0).map(|(tag, &[word, is_set])| match is_set {
+        0 => format!("{} is not set\n", text::line(tag)),
+        _ => format!("{} = {}\n", text::line(tag), value(session, word)),
+    });
+    lines.collect()
 }
 
 /// The word, and the list that it points into.

@@ -38,7 +38,11 @@ pub fn find(paths: &[PathBuf]) -> Result<Vec<Case>, String> {
             |path: &Path, error| format!("cannot read {}: {}", path.display(), text::cause(&error));
         let is_folder = path.metadata().map_err(|error| unreadable(path, error))?.is_dir();
         let (mut folders, mut files) = (Vec::new(), Vec::new());
-        if is_folder { &mut folders } else { &mut files }.push(path.clone());
+        if is_folder { &mut folders } else { &mut files }.push(if is_folder {
+            path.clone()
+        } else {
+            program_of(path)?
+        });
         while let Some(folder) = folders.pop() {
             list(&folder, &mut folders, &mut files).map_err(|error| unreadable(&folder, error))?;
         }
@@ -47,6 +51,22 @@ pub fn find(paths: &[PathBuf]) -> Result<Vec<Case>, String> {
         cases.extend(files.into_iter().filter_map(read));
     }
     Ok(cases)
+}
+
+/// The input or output of a case stands for that case, so that `aleph test cases/*` works.
+fn program_of(file: &Path) -> Result<PathBuf, String> {
+    if !file.extension().is_some_and(|ending| ending == "out" || ending == "in") {
+        return Ok(file.into());
+    }
+    let program = file.with_extension("ale");
+    if !program.exists() {
+        return Err(format!(
+            "{} is no case, and there is no {}",
+            file.display(),
+            program.display()
+        ));
+    }
+    Ok(program)
 }
 
 /// Links to folders are not followed, since they may lead in a circle.

@@ -31,7 +31,7 @@ const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(30);
 
 pub fn main(options: &Test) -> Ended {
     let began = Instant::now();
-    let cases = chosen_cases(options)?;
+    let (cases, found) = chosen_cases(options)?;
     // Opened now, so that a wrong path does not show only after a long run.
     let junit = options.junit.as_deref().map(Report::create).transpose()?;
     let lcov = options.coverage.as_deref().map(Report::create).transpose()?;
@@ -62,19 +62,34 @@ pub fn main(options: &Test) -> Ended {
         report.write(&tracefile)?;
         tally.remark(&summary)?;
     }
-    tally.close()
+    let status = tally.close()?;
+    if cases.is_empty() { Err(nothing_chosen(options, found)) } else { Ok(status) }
 }
 
-fn chosen_cases(options: &Test) -> Result<Vec<Case>, Refusal> {
+fn nothing_chosen(options: &Test, found: usize) -> Refusal {
+    match &options.filter {
+        Some(filter) if found > 0 => {
+            let found = text::amount(found as u64, "case");
+            Refusal::new(format!("no case has `{}` in its path", filter.display()))
+                .hint(format!("`--filter` takes plain text, not a pattern, and left out {found}"))
+        }
+        _ => Refusal::new("no case was found")
+            .hint("a case is a NAME.ale with a NAME.out beside it or a `$ test:` comment in it"),
+    }
+}
+
+/// With the number of cases before the filter.
+fn chosen_cases(options: &Test) -> Result<(Vec<Case>, usize), Refusal> {
     if options.paths.is_empty() {
         return Err(Refusal::usage("test", "`aleph test` needs a case or a folder of cases"));
     }
     let mut cases = case::find(&options.paths).map_err(Refusal::new)?;
+    let found = cases.len();
     if let Some(filter) = options.filter.as_ref().filter(|filter| !filter.is_empty()) {
         let matches = |part: &[u8]| part == filter.as_bytes();
         cases.retain(|case| case.path.as_os_str().as_bytes().windows(filter.len()).any(matches));
     }
-    Ok(cases)
+    Ok((cases, found))
 }
 
 /// Cases run in other folders, where a relative `ALEPH_PATH` would mean nothing.
@@ -223,11 +238,6 @@ impl<'a> Tally<'a> {
             self.print(format!("{start}interrupted, with {left} to go\n"))?;
         }
         self.remark(&format!("{} passed, {failed} failed", self.results.len() - failed))?;
-        if self.total == 0 {
-            let hint =
-                "a case is a NAME.ale with a NAME.out beside it or a `$ test:` comment in it";
-            return Err(Refusal::new("no case was found").hint(hint));
-        }
         Ok(if failed == 0 && left == 0 { 0 } else { status::REFUSED })
     }
 }
