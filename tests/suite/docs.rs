@@ -64,3 +64,17 @@ fn examples_print_what_the_manual_says() {
     assert!(examples > 0);
     assert!(failures.is_empty(), "{}", failures.join("\n\n"));
 }
+
+/// The tutorial gives the module whole, and says in words what becomes of the parser.
+#[test]
+fn the_parser_of_the_tutorial_runs_with_its_module() {
+    let blocks = blocks(&std::fs::read_to_string(in_project("docs/tutorial.md")).unwrap());
+    let place = |part: &str| blocks.iter().position(|block| block.text.contains(part)).unwrap();
+    let [parser, input, output] = blocks[place("'action' generate")..].first_chunk().unwrap();
+    let (module, require) = (&blocks[place("module=scanner")], &blocks[place("require=")]);
+    let moved = |mark| parser.text.find(mark).unwrap();
+    let mut main = parser.text.clone();
+    main.replace_range(moved("'variable' ahead")..moved("'exit' expected"), &require.text);
+    let folder = Folder::with(&[("try.ale", &main), ("scanner.ale", &module.text)]);
+    assert_eq!(folder.aleph_reading(&["try.ale"], &input.text).quiet_output(), output.text);
+}
