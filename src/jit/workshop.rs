@@ -171,10 +171,10 @@ impl Shared {
         while !orders.is_closed {
             let first_calls = orders.first_calls;
             let looks_ahead = first_calls > foreseen;
-            let urgent =
-                orders.hot.iter().position(|heat| !looks_ahead || heat.overdue() >= URGENT);
-            if let Some(at) = urgent {
-                let heat = orders.hot.remove(at);
+            let hottest = orders.hot.iter().map(|heat| heat.overdue()).zip(0..).max();
+            if let Some((_, at)) = hottest.filter(|&(overdue, _)| !looks_ahead || overdue >= URGENT)
+            {
+                let heat = orders.hot.swap_remove(at);
                 drop(orders);
                 let _ = self.optimise(&heat, &mut tools);
             } else if looks_ahead {

@@ -57,5 +57,21 @@ impl Heat {
     /// Its entry must hold the optimised code by now.
     pub fn set_ready(&self) {
         self.is_ready.store(true, Ordering::Release);
+        self.countdown.store(0, Ordering::Relaxed);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn code_asks_now_and_then_until_it_is_ready_and_from_then_on_always() {
+        let heat = Heat::new(VariantId(0), 0);
+        let ask = || (heat.ask(), heat.countdown.load(Ordering::Relaxed));
+        assert_eq!([ask(), ask(), ask()], [(false, PATIENCE); 3]);
+        assert_eq!(heat.overdue(), 2 * PATIENCE as u64);
+        heat.set_ready();
+        assert_eq!(ask(), (true, 0));
     }
 }

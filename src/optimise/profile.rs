@@ -211,3 +211,36 @@ impl Estimate {
         again
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::load::{Script, Settings};
+    use crate::source::Sources;
+
+    #[test]
+    fn the_odds_of_each_test_follow_from_its_successes_and_the_visits_before_it() {
+        let text =
+            "'root' - x: 0 -> x, (x = 1; x = 2; +), (again: x = 3; incr + x, :again), (x = 4; +).";
+        let script = Script::from_bytes("odds", text.as_bytes());
+        let translated =
+            crate::lower::translate(script, &Settings::default(), &mut Sources::default());
+        let program = translated.program.unwrap();
+        let rule = program.rules.iter().find(|rule| rule.local_tags.len() == 1).unwrap();
+        let profile = Profile::new(rule);
+        let order = profile.graph.as_ref().unwrap().order.iter().copied();
+        let tests = Vec::from_iter(order.clone().filter(|&at| is_test(&rule.nodes[at as usize])));
+        let sources = Vec::from_iter(order.filter(|&at| profile.visit_counter(at).is_some()));
+        assert_eq!((tests.len(), sources.len()), (4, 3));
+        // Most runs of the loop were made by optimised code, which counts nothing.
+        for (&node, visits) in sources.iter().zip([10_000, 5000, 10_000]) {
+            profile.counters_of(node)[0].store(visits, Relaxed);
+        }
+        for (&node, successes) in tests.iter().zip([2000, 6000, 500, 4000]) {
+            profile.counters_of(node)[2].store(successes, Relaxed);
+        }
+        let estimate = profile.estimate(rule, None);
+        let percent = |&node: &u32| (estimate.odds[node as usize][1] * 100.0).round();
+        assert_eq!(Vec::from_iter(tests.iter().map(percent)), [20.0, 75.0, 10.0, 40.0]);
+    }
+}

@@ -6,11 +6,12 @@
 pub type Shape = fn(usize) -> Parts;
 
 /// Each with its full size.
-pub const SHAPES: [(&str, usize, Shape); 9] = [
+pub const SHAPES: [(&str, usize, Shape); 10] = [
     ("rules", 10_000, rules),
     ("rules in a call chain", 10_000, chain),
     ("members in a rule", 10_000, members),
     ("compound members in a rule", 10_000, choices),
+    ("loops in a rule", 2_000, loops),
     ("classes", 10_000, classes),
     ("locals", 5_000, locals),
     ("out affixes", 40, outs),
@@ -81,6 +82,11 @@ fn members(size: usize) -> Parts {
 fn choices(size: usize) -> Parts {
     let choice = |n| format!("(x != {n}, {n} -> s, {}; {})", mix("s"), mix(n));
     format!("'stack' [1] s[] = (0).\n'action' work + >x>: {}.", series(size, choice)).into()
+}
+
+fn loops(size: usize) -> Parts {
+    let turns = |n| format!("3 -> n, (turn: n = 0, {}; decr + n, :turn)", mix(n));
+    format!("'function' work + >x> - n: {}.", series(size, turns)).into()
 }
 
 fn classes(size: usize) -> Parts {

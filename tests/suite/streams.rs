@@ -109,16 +109,18 @@ fn the_time_limit_ends_the_wait_for_a_script() {
 }
 
 #[test]
-fn a_script_is_awaited_on_a_non_blocking_pipe() {
+fn a_script_or_an_entry_is_awaited_on_a_non_blocking_pipe() {
     let folder = Folder::with(&[]);
-    let (reader, mut writer) = io::pipe().unwrap();
-    set_blocking(&reader, false);
-    let mut child =
-        folder.command("aleph").arg("-").stdin(reader).stdout(Stdio::piped()).spawn().unwrap();
-    let_it_wait(&mut child);
-    writer.write_all(HELLO.as_bytes()).unwrap();
-    drop(writer);
-    assert_eq!(child.wait_with_output().unwrap().stdout, b"hello\n");
+    for (command, text) in [("-", HELLO), ("repl", "printf + \"hello%n\".\n")] {
+        let (reader, mut writer) = io::pipe().unwrap();
+        set_blocking(&reader, false);
+        let mut aleph = folder.command("aleph");
+        let mut child = aleph.arg(command).stdin(reader).stdout(Stdio::piped()).spawn().unwrap();
+        let_it_wait(&mut child);
+        writer.write_all(text.as_bytes()).unwrap();
+        drop(writer);
+        assert_eq!(child.wait_with_output().unwrap().stdout, b"hello\n");
+    }
 }
 
 #[test]

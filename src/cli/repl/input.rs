@@ -1,8 +1,10 @@
 //! Where entries come from: a line editor on a terminal, else plain standard input.
 
 use std::io::{self, BufRead, ErrorKind, IsTerminal, Read};
+use std::os::fd::AsFd;
 use std::path::PathBuf;
 
+use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use rustyline::completion::{Completer, FilenameCompleter};
 use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
@@ -92,7 +94,16 @@ pub struct ByLine;
 impl Read for ByLine {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let mut stdin = io::stdin().lock();
-        let ready = stdin.fill_buf()?;
+        let ready = loop {
+            match stdin.fill_buf() {
+                // Ctrl-C ends this wait as it would a read.
+                Err(error) if error.kind() == ErrorKind::WouldBlock => {
+                    let input = io::stdin();
+                    poll(&mut [PollFd::new(input.as_fd(), PollFlags::POLLIN)], PollTimeout::NONE)?;
+                }
+                ready => break ready?,
+            }
+        };
         let mut line = ready.split_inclusive(|&byte| byte == b'\n').next().unwrap_or_default();
         let count = line.read(buffer)?;
         stdin.consume(count);

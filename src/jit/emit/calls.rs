@@ -78,8 +78,8 @@ impl Emitter<'_> {
             }
             Route::At(address) => Ok(self.address(address)),
             Route::Through(entry) => {
-                let entry = self.address(entry);
-                Ok(self.builder.ins().load(I64, MemFlagsData::trusted(), entry, 0))
+                let entry = self.absolute(entry);
+                Ok(self.load(I64, Pointer { flags: MemFlagsData::trusted(), ..entry }))
             }
         };
         self.builder.set_srcloc(SourceLoc::new(self.emitted.calls.len() as u32));

@@ -8,6 +8,7 @@ use cranelift_codegen::ir::{self, AliasRegionData, InstBuilder, MemFlagsData, Va
 
 use super::Emitter;
 use crate::jit::header::header_offset;
+use crate::optimise::Tier;
 use crate::optimise::flat::{Address, Cell, Field, Memory, Val, Var};
 
 /// Kinds of memory that a store to another kind leaves alone.
@@ -67,7 +68,19 @@ impl Emitter<'_> {
     }
 
     pub(super) fn absolute(&mut self, address: usize) -> Pointer {
-        Pointer { flags: self.regions.other, base: self.address(address), offset: 0 }
+        let flags = self.regions.other;
+        if let Some((known, base)) = self.landmark
+            && let Ok(offset) = i32::try_from(address.wrapping_sub(known) as isize)
+        {
+            return Pointer { flags, base, offset };
+        }
+        let base = self.address(address);
+        if self.surroundings.tier == Tier::Plain
+            && self.builder.current_block() == Some(self.blocks[0])
+        {
+            self.landmark = Some((address, base));
+        }
+        Pointer { flags, base, offset: 0 }
     }
 
     pub(super) fn cell(&mut self, cell: Cell) -> Pointer {

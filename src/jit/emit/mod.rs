@@ -99,6 +99,8 @@ struct Emitter<'a> {
     state: Option<Value>,
     /// The address of the slots of plain code, which Cranelift folds into each use.
     slots: Option<Value>,
+    /// An address that plain code has at hand from its entry on, from which it reaches others.
+    landmark: Option<(usize, Value)>,
     /// In a loop function, the slots of its caller.
     outer_slots: Option<Value>,
     /// Where the affixes of a request are laid out.
@@ -167,6 +169,7 @@ pub fn emit(
         regions,
         state: None,
         slots: None,
+        landmark: None,
         outer_slots: None,
         affixes,
         failing: None,
