@@ -184,8 +184,17 @@ pub enum Step {
     Classify(Classification),
     /// Does nothing.
     Pass,
-    /// Does nothing, and marks that the alternative or class at this span has been chosen.
+    /// Does nothing, and marks a place for those who watch a run.
+    Mark(Mark),
+}
+
+/// What has happened to the text at the span of a node.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mark {
+    /// An alternative or class has been chosen.
     Chosen,
+    /// A compound member is entered. Only the counted rules of 1974 have these.
+    Entered,
 }
 
 #[derive(Clone, Debug)]

@@ -233,7 +233,7 @@ impl RuleLister<'_> {
             Step::Classify(classification) => {
                 format!("= {} =", self.operand(&classification.source))
             }
-            Step::Pass | Step::Chosen => "+".into(),
+            Step::Pass | Step::Mark(_) => "+".into(),
         };
         let step = format!("{number:4}  {step}");
         lines.push(match (node.success, node.failure) {

@@ -103,7 +103,7 @@ fn skip_idle_nodes(rule: &Rule) -> Vec<Next> {
             }
             // Until the walk ends a node stands for itself, which is what a circle finds.
             ends[index as usize] = Some(next);
-            if !matches!(node.step, Step::Pass | Step::Chosen) {
+            if !matches!(node.step, Step::Pass | Step::Mark(_)) {
                 break;
             }
             path.push(index);

@@ -108,7 +108,7 @@ impl Search {
                 Step::Classify(classification) => {
                     classification.classes.iter().for_each(|class| self.zones(&class.zones));
                 }
-                Step::Pass | Step::Chosen => {}
+                Step::Pass | Step::Mark(_) => {}
             }
             for operand in node.step.outer_operands().flat_map(Operand::with_indices) {
                 match operand {

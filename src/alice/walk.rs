@@ -10,7 +10,7 @@ impl Rule {
         for _ in 0..self.nodes.len() {
             let Next::Node(index) = next else { break };
             match self.nodes.get(index as usize) {
-                Some(Node { step: Step::Pass | Step::Chosen, success, .. }) => next = *success,
+                Some(Node { step: Step::Pass | Step::Mark(_), success, .. }) => next = *success,
                 _ => break,
             }
         }
@@ -48,7 +48,7 @@ impl Step {
             Step::Call(call) => (&call.actuals[..], &[][..], None),
             Step::Extend(extension) => (&[][..], &extension.fields[..], None),
             Step::Classify(classification) => (&[][..], &[][..], Some(&classification.source)),
-            Step::Pass | Step::Chosen => (&[][..], &[][..], None),
+            Step::Pass | Step::Mark(_) => (&[][..], &[][..], None),
         };
         actuals.iter().chain(fields.iter().map(|(source, _)| source)).chain(source)
     }

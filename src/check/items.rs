@@ -243,6 +243,8 @@ pub enum Step {
     Save(usize),
     Restore(usize),
     Chosen,
+    /// The start of a compound member of 1974.
+    Entered,
     Pass,
 }
 

@@ -1,6 +1,7 @@
 //! One run of native code, and the account of how it ended.
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::time::Duration;
 
 use aleph_rt::{Machine, Outcome, Stop, Word};
 
@@ -60,6 +61,10 @@ impl Host for Services<'_, '_> {
         let list = pending::list(trace, &self.prepared.program, self.sources) + "\n";
         // Whatever stops this write stops the program's next one too.
         let _ = machine.write_error(list.as_bytes());
+    }
+
+    fn waited(&mut self, time: Duration) {
+        self.watcher.leave_out(time);
     }
 }
 

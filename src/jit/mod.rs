@@ -90,6 +90,8 @@ pub trait Host {
         affixes: &mut [Word],
     ) -> Outcome;
     fn backtrack(&mut self, machine: &mut Machine, trace: &Trace);
+    /// The run has stood still for so long, while code was made for it.
+    fn waited(&mut self, time: Duration);
 }
 
 impl Code {

@@ -7,6 +7,7 @@
 use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::slice;
+use std::time::Instant;
 
 use aleph_rt::{Fault, Machine, Outcome, Service, Stop, Word};
 use corosensei::{Coroutine, CoroutineResult, Yielder};
@@ -14,6 +15,7 @@ use corosensei::{Coroutine, CoroutineResult, Yielder};
 use super::header::Header;
 use super::stack::RunStack;
 use super::trace::{self, Trace};
+use super::workshop::Workshop;
 use super::{Code, Ending, Host};
 use crate::alice::ExternalId;
 use crate::optimise::Heat;
@@ -138,6 +140,16 @@ unsafe fn attend<T>(
 }
 
 impl Run<'_> {
+    fn wait_for<T>(
+        &mut self,
+        work: impl FnOnce(&Workshop) -> Result<T, Fault>,
+    ) -> Result<T, Box<Stop>> {
+        let started = Instant::now();
+        let result = work(&self.code.workshop);
+        self.host.waited(started.elapsed());
+        result.map_err(fault)
+    }
+
     /// # Safety
     /// The function is pending, with this frame pointer.
     #[cold]
@@ -199,7 +211,7 @@ request!(fn backtrack(run, _, _, here) {
 /// # Safety
 /// Plain code calls it, with its own state and a `Heat` of its optimiser.
 pub unsafe extern "C" fn promote(state: *mut Header, heat: &Heat) -> u32 {
-    let order = |run: &mut Run| run.code.workshop.promote(heat).map_err(fault);
+    let order = |run: &mut Run| run.wait_for(|workshop| workshop.promote(heat));
     // SAFETY: by the contract; the closures hold only a reference.
     u32::from(heat.ask() || unsafe { attend(state, order, |_| Trace::default()) })
 }
@@ -216,7 +228,7 @@ pub unsafe extern "C" fn resolve(state: *mut Header, frame: *const usize) -> usi
             run.code.compiler().call_before(address).expect("only rules call the stub").1.callee;
         // Compiling one new rule after another takes long, and uses little fuel.
         run.machine.poll()?;
-        run.code.workshop.code(callee).map_err(fault)
+        run.wait_for(|workshop| workshop.code(callee))
     };
     let trace = |run: &Run| {
         let compiler = run.code.compiler();

@@ -7,8 +7,8 @@ use super::items::Lowering;
 use super::tidy::tidy;
 use crate::alice::primitive::{Primitive, Scope};
 use crate::alice::{
-    self, Bounds, Call, Callee, Class, Classification, Element, Extension, FileRef, ListRef, Name,
-    Next, Node, Operand, Step, Value,
+    self, Bounds, Call, Callee, Class, Classification, Counted, Element, Extension, FileRef,
+    ListRef, Mark, Name, Next, Node, Operand, Step, Value,
 };
 use crate::check::{self, ItemId, Meaning, Reference};
 use crate::load::Context;
@@ -36,6 +36,7 @@ struct RuleLowering<'r, 'l> {
     own_formals: Vec<Operand>,
     own_block: usize,
     bounds: Bounds,
+    is_counted: bool,
     nodes: Vec<Node>,
     local_tags: Vec<Arc<str>>,
     frames: Vec<Frame<'l>>,
@@ -56,6 +57,7 @@ impl<'l> Lowering<'l> {
             own_formals: formals.clone(),
             own_block: rule.head.signature().fixed().len(),
             bounds: context.bounds,
+            is_counted: context.counted != Counted::Nothing,
             nodes: Vec::new(),
             local_tags: Vec::new(),
             frames: Vec::new(),
@@ -176,8 +178,9 @@ impl<'l> RuleLowering<'_, 'l> {
                     }
                     Step::Pass
                 }
-                check::Step::Chosen => Step::Chosen,
-                check::Step::Pass => Step::Pass,
+                check::Step::Chosen => Step::Mark(Mark::Chosen),
+                check::Step::Entered if self.is_counted => Step::Mark(Mark::Entered),
+                check::Step::Entered | check::Step::Pass => Step::Pass,
             };
             self.nodes[index] = Node { step, success, failure, span };
         }

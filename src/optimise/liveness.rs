@@ -44,7 +44,7 @@ impl Liveness {
                 (extension.fields.iter().fold(0, |reads, (source, _)| reads | read(source)), 0)
             }
             Step::Classify(classification) => (read(&classification.source), 0),
-            Step::Pass | Step::Chosen => (0, 0),
+            Step::Pass | Step::Mark(_) => (0, 0),
         };
         let stored = rule.head.affixes.iter().enumerate().filter(|(_, formal)| formal.is_stored());
         let results = stored.fold(0, |results, (at, _)| results | single(at));

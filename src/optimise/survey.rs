@@ -139,7 +139,7 @@ pub fn step_size(step: &Step) -> usize {
             let zones: usize = classification.classes.iter().map(|class| class.zones.len()).sum();
             2 * zones + operand(&classification.source)
         }
-        Step::Pass | Step::Chosen => 0,
+        Step::Pass | Step::Mark(_) => 0,
     }
 }
 

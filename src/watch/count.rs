@@ -4,13 +4,14 @@ use std::cmp::Reverse;
 use std::fmt::Write;
 
 use super::{Probe, Probes, insert};
-use crate::alice::{Affix, Counted, Program, RuleId, Step};
+use crate::alice::{Affix, Counted, Mark, Program, RuleId, Step};
 use crate::report::text;
 use crate::source::{Sources, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Point {
     Rule,
+    Compound,
     Member,
     Alternative,
 }
@@ -38,8 +39,11 @@ pub fn insert(program: &mut Program, probes: &mut Probes, everywhere: bool) {
         };
         for index in 0..rule.nodes.len() {
             let node = &rule.nodes[index];
-            let is_choice = matches!(node.step, Step::Chosen);
-            let point = if is_choice { Point::Alternative } else { Point::Member };
+            let point = match node.step {
+                Step::Mark(Mark::Chosen) => Point::Alternative,
+                Step::Mark(Mark::Entered) => Point::Compound,
+                _ => Point::Member,
+            };
             if let Some(call) = count(point, node.span) {
                 insert::before(rule, index, call);
             }
@@ -52,7 +56,7 @@ pub fn insert(program: &mut Program, probes: &mut Probes, everywhere: bool) {
 
 fn is_asked_for(point: Point, counted: Counted) -> bool {
     match point {
-        Point::Rule => counted != Counted::Nothing,
+        Point::Rule | Point::Compound => counted != Counted::Nothing,
         Point::Member => counted == Counted::Members,
         Point::Alternative => false,
     }
@@ -65,7 +69,7 @@ pub fn table(counters: &[Counter], hits: &[u64], program: &Program, sources: &So
     if rows.is_empty() {
         return String::new();
     }
-    rows.sort_by_key(|(counter, _)| (counter.rule, counter.point, counter.span));
+    rows.sort_by_key(|(counter, _)| (counter.rule, counter.point != Point::Rule, counter.span));
     let mut rules: Vec<_> = rows.chunk_by(|a, b| a.0.rule == b.0.rule).collect();
     rules.sort_by_key(|rows| (Reverse(rows[0].1), rows[0].0.span));
 
@@ -73,6 +77,7 @@ pub fn table(counters: &[Counter], hits: &[u64], program: &Program, sources: &So
     for (counter, hits) in rules.concat() {
         let what = match counter.point {
             Point::Rule => text::name(&program[counter.rule].name),
+            Point::Compound => "  compound member".into(),
             _ => "  member".into(),
         };
         let place = text::place(counter.span, sources).unwrap_or_default();

@@ -38,7 +38,7 @@ impl Tally {
     }
 }
 
-const POINTS: [Point; 3] = [Point::Rule, Point::Member, Point::Alternative];
+const POINTS: [Point; 4] = [Point::Rule, Point::Compound, Point::Member, Point::Alternative];
 
 impl Coverage {
     /// Texts that are no files, such as the bundled modules, are left out.

@@ -116,6 +116,11 @@ impl<'a> Watcher<'a> {
         Ok(true)
     }
 
+    /// Time that was not the program's own.
+    pub fn leave_out(&mut self, time: std::time::Duration) {
+        self.profile.iter_mut().for_each(|profile| profile.leave_out(time));
+    }
+
     /// The tables of the `count` pragmat and the profile; empty if neither was asked for.
     pub fn tables(&mut self, sources: &Sources) -> String {
         let counts = count::table(&self.probes.counters, &self.hits, self.program, sources);

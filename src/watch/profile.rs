@@ -64,8 +64,13 @@ impl Profile {
         }
     }
 
+    /// The time must have passed since the last event.
+    pub fn leave_out(&mut self, time: Duration) {
+        self.began += time;
+    }
+
     fn charge_innermost(&mut self) -> Duration {
-        let now = self.began.elapsed();
+        let now = self.began.elapsed().max(self.last_event);
         if let Some(rule) = self.pending.last() {
             self.accounts[rule.index()].own += now - self.last_event;
         }
@@ -97,5 +102,21 @@ impl Profile {
             );
         }
         table
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn time_that_is_left_out_is_charged_to_no_rule() {
+        let mut profile = Profile::new(1);
+        profile.enter(RuleId(0));
+        std::thread::sleep(Duration::from_millis(1));
+        profile.leave_out(Duration::from_secs(3600));
+        profile.leave();
+        let Account { calls, own, total, .. } = profile.accounts[0];
+        assert_eq!((calls, own, total), (1, Duration::ZERO, Duration::ZERO));
     }
 }

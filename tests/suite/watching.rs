@@ -61,6 +61,21 @@ fn the_pragmats_of_1974_count_members_and_dump_globals() {
 }
 
 #[test]
+fn counting_rules_in_1974_counts_the_entries_of_compound_members_too() {
+    assert_snapshot!(session(
+        &["--dialect", "1974"],
+        "'pragmat' count = rule.
+'action' wind + >n:
+    (turn: n = 0; (n = 2; +), decr + n, :turn),
+    (n = 1, (decr + n); +).
+'action' main: wind + 3, wind + 4.
+'pragmat' count = off.
+'root' main.
+'end'"
+    ));
+}
+
+#[test]
 fn a_profile_is_sorted_by_own_time() {
     let text = "'action' nap: msleep + 300.
 'action' naps + >n: n = 0, nap, 'exit' 4; decr + n, naps + n.

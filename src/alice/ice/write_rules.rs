@@ -113,7 +113,7 @@ impl Body<'_, '_> {
                 }
                 text
             }
-            Step::Pass | Step::Chosen => self.go_to(number, node.success),
+            Step::Pass | Step::Mark(_) => self.go_to(number, node.success),
         }
     }
 

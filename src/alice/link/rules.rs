@@ -53,7 +53,7 @@ fn check_idle_loops(
     let after = |index: usize| {
         let node = &rule.nodes[index];
         let idle =
-            matches!(node.step, Step::Pass | Step::Chosen) || empty_callee(node, empty).is_some();
+            matches!(node.step, Step::Pass | Step::Mark(_)) || empty_callee(node, empty).is_some();
         match node.success {
             Next::Node(next) if idle => Some(next as usize),
             _ => None,

@@ -70,7 +70,7 @@ impl Verifier<'_> {
                 }
                 (false, false)
             }
-            Step::Pass | Step::Chosen => (true, false),
+            Step::Pass | Step::Mark(_) => (true, false),
         };
         require!(!succeeds || node.success != Next::Never, "nothing follows this step's success");
         require!(!fails || node.failure != Next::Never, "nothing follows this step's failure");

@@ -337,6 +337,8 @@ impl<'a> Builder<'_, 'a, '_> {
         if !self.checker.differences.compounds_restore {
             return self.region(body, body.label, success, failure);
         }
+        let entered = self.placeholder(span);
+        self.rule.nodes[entered].step = Step::Entered;
         let (save, undo) = (self.placeholder(span), self.label());
         let outcome = self.region(body, body.label, success, undo);
         self.place(undo);

@@ -135,7 +135,7 @@ impl<'a> Builder<'a> {
             Step::Call(call) => self.call(body, call),
             Step::Extend(extension) => self.extend(body, extension),
             Step::Classify(classification) => return self.classify(body, classification),
-            Step::Pass | Step::Chosen => {}
+            Step::Pass | Step::Mark(_) => {}
         }
         self.count(body.profile.success_counter(body.rule, body.node));
         let next = self.target(body, node.success);

@@ -209,7 +209,7 @@ fn is_tail_call(body: &Body, node: &Node) -> bool {
         let step = |next: &Next| match next {
             Next::Node(at) => {
                 let node = &body.rule.nodes[*at as usize];
-                matches!(node.step, Step::Pass | Step::Chosen).then_some(node.success)
+                matches!(node.step, Step::Pass | Step::Mark(_)).then_some(node.success)
             }
             _ => None,
         };

@@ -27,7 +27,7 @@ fn is_unnoticed(step: &Step) -> bool {
                 && affixes.all(|(formal, actual)| !formal.is_stored() || is_own(actual))
         }
         Step::Extend(_) => false,
-        Step::Classify(_) | Step::Pass | Step::Chosen => true,
+        Step::Classify(_) | Step::Pass | Step::Mark(_) => true,
     }
 }
 

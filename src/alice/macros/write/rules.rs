@@ -250,7 +250,7 @@ impl<'a, 'program> Body<'a, 'program> {
             },
             Step::Extend(extension) => self.extension(extension, success),
             Step::Classify(classification) => self.classification(classification, labels),
-            Step::Pass | Step::Chosen => {
+            Step::Pass | Step::Mark(_) => {
                 self.put("jmp", success);
                 Ok(())
             }
