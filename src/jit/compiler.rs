@@ -23,6 +23,8 @@ use crate::optimise::{Heat, Optimiser, Tier, UNCHECKED_DEPTH, VariantId};
 
 /// Functions start on a boundary of the processor's instruction fetch.
 const ALIGNMENT: u64 = 32;
+/// A thread cannot break off a function, so it takes up no large one that may never be needed.
+const LARGEST_FORESEEN: u32 = 2000;
 /// It keeps the search among them short.
 const MOST_UNSEALED: usize = 64;
 
@@ -157,7 +159,9 @@ impl Compiler {
     pub fn foresee(&mut self) -> Option<VariantId> {
         let mut later = (self.next_foreseen..self.entries.len() as u32).map(VariantId);
         let found = later.find(|&id| {
-            !self.entries[id.0 as usize].is_taken && self.first_tier(id) == Tier::Plain
+            !self.entries[id.0 as usize].is_taken
+                && self.first_tier(id) == Tier::Plain
+                && self.optimiser.size(id) <= LARGEST_FORESEEN
         });
         self.next_foreseen = found.map_or(self.entries.len() as u32, |id| id.0 + 1);
         found

@@ -116,7 +116,7 @@ impl Workshop {
 }
 
 impl Shared {
-    /// It is never held for long, and a thread that sleeps takes longer than that to wake.
+    /// It is seldom held for long, and a thread that sleeps takes longer than that to wake.
     fn compiler(&self) -> MutexGuard<'_, Compiler> {
         for _ in 0..2000 {
             match self.compiler.try_lock() {

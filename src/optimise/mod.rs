@@ -126,6 +126,11 @@ impl Optimiser {
         name.replace(char::is_control, " ")
     }
 
+    /// Roughly the number of its rule's instructions.
+    pub fn size(&self, id: VariantId) -> u32 {
+        self.survey.sizes[self.variant(id).rule.index()]
+    }
+
     pub fn can_fail(&self, id: VariantId) -> bool {
         self.program[self.variant(id).rule].head.kind.can_fail()
     }

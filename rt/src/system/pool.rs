@@ -1,4 +1,4 @@
-//! A pool for the small blocks of the two threads that compile.
+//! A pool for the small blocks of two threads, which in a run are those that compile.
 //!
 //! Compiling makes and drops a great many small nodes, and the system's allocator and its page
 //! faults took a third of the time for a large program. The pool cuts blocks from one region and

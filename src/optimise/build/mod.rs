@@ -29,7 +29,7 @@ use inlining::{Budget, OpenCall};
 
 pub fn build(optimiser: &mut Optimiser, variant: VariantId, tier: Tier) -> Function {
     let (program, linked) = (optimiser.program.clone(), optimiser.linked.clone());
-    let size = optimiser.survey.sizes[optimiser.variant(variant).rule.index()];
+    let size = optimiser.size(variant);
     let mut builder = Builder {
         program: &program,
         linked: &linked,

@@ -61,7 +61,8 @@ impl<'a> Builder<'a> {
         home
     }
 
-    /// A home for an affix that gets no value from the caller, and so starts as 0.
+    /// A home for an affix that gets no value from the caller. If it can be read before it is set,
+    /// it starts as 0.
     pub(super) fn new_empty_home(&mut self, rule: RuleId, affix: usize) -> Home {
         let entry = self.program[rule].entry;
         if self.optimising || self.optimiser.liveness(rule).is_live(entry, affix) {
