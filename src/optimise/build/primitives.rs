@@ -100,8 +100,7 @@ impl<'a> Builder<'a> {
         self.emit(Instr::Copy { to: results[1], from: 0.into() });
         self.end(Exit::Jump(done));
         self.current = plain;
-        // The remainder comes first, being the likelier to be needed by the next division.
-        for (to, op) in results.into_iter().zip(ops).rev() {
+        for (to, op) in results.into_iter().zip(ops) {
             self.emit(Instr::Compute { to, op, left: dividend, right: divisor });
         }
         self.enter(done);

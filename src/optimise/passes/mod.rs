@@ -3,6 +3,7 @@
 mod branches;
 mod cells;
 mod dead;
+mod divisions;
 mod forward;
 mod hoist;
 mod knowledge;
@@ -43,6 +44,7 @@ const OPTIMISED: &[Pass] = &[
     SIMPLIFY,
     ("dead code", dead::run),
     SIMPLIFY,
+    ("divisions", divisions::run),
     ("ranges", branches::join_ranges),
     ("returns", branches::copy_returns),
     SIMPLIFY,
