@@ -181,7 +181,7 @@ command! {
         /// run only the cases whose path contains this text
         #[argh(option, arg_name = "text", from_str_fn(restore))]
         pub filter: Option<OsString>,
-        /// cases to run at once; by default one for each processor
+        /// cases to run at once; by default two more than there are processors
         #[argh(option, arg_name = "n", from_str_fn(jobs))]
         pub jobs: Option<usize>,
         /// rewrite the .out files to hold what the cases print

@@ -151,10 +151,12 @@ impl Judge<'_> {
         output_bytes: usize,
     ) -> Result<(i32, Finished), Verdict> {
         let folder = tempfile::tempdir_in(self.scratch);
-        let folder = folder.map_err(|error| trouble("make a working folder", &error))?;
+        let mut folder = folder.map_err(|error| trouble("make a working folder", &error))?;
         command.current_dir(&folder).envs(self.search_path.iter().map(|path| ("ALEPH_PATH", path)));
         let limits = Limits { time: self.time_limit, output_bytes, interrupt: self.interrupt };
         let finished = child::run(&mut command, input, &limits);
+        // Most folders are still empty, and need no search.
+        folder.disable_cleanup(std::fs::remove_dir(&folder).is_ok());
         let finished = finished.map_err(|error| trouble("run aleph", &error))?;
         let reason = match finished.end {
             End::Status(status) => match status.code() {

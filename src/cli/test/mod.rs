@@ -114,8 +114,9 @@ fn judge_all<'a>(
     options: &Test,
     tally: &mut Tally<'a>,
 ) -> Result<(), Refusal> {
-    let jobs =
-        options.jobs.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
+    // The spare jobs use a processor while others are between two processes.
+    let usual = || 2 + std::thread::available_parallelism().map_or(1, usize::from);
+    let jobs = options.jobs.unwrap_or_else(usual);
     let next = AtomicUsize::new(0);
     let (sender, receiver) = mpsc::channel();
     let work = |sender: mpsc::Sender<_>| {
