@@ -150,7 +150,7 @@ fn verify_in_debug_builds(program: &Program) {
 /// Adds the text of an ALICE file.
 fn add_text(Script { name, bytes, .. }: Script, sources: &mut Sources) -> Read<Arc<SourceFile>> {
     let refuse = |reason: &str| vec![Diagnostic::error(Span::NONE, format!("`{name}` {reason}"))];
-    let decoded = source::decode(bytes);
+    let decoded = source::decode_text(bytes);
     if let Some(reason) = decoded.refusal {
         return Err(refuse(&reason));
     }

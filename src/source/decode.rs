@@ -1,5 +1,4 @@
-//! From the bytes that an editor saved to text with LF line ends and no other control character
-//! than the tab.
+//! From the bytes that an editor saved to text with LF line ends.
 
 use super::MAX_FILE_BYTES;
 
@@ -12,8 +11,18 @@ pub struct Decoded {
     pub refusal: Option<String>,
 }
 
-/// Takes UTF-8 with or without a byte order mark, and UTF-16 with one.
+/// For ALEPH source, which loses all control characters but tabs and line ends.
 pub fn decode(bytes: Vec<u8>) -> Decoded {
+    let mut decoded = decode_text(bytes);
+    // Without an early exit this is vectorised.
+    if decoded.text.bytes().fold(false, |found, byte| found | is_control(byte)) {
+        decoded.text.retain(|character| !u8::try_from(character).is_ok_and(is_control));
+    }
+    decoded
+}
+
+/// Takes UTF-8 with or without a byte order mark, and UTF-16 with one.
+pub fn decode_text(bytes: Vec<u8>) -> Decoded {
     let refusal = refusal(&bytes);
     let (mut text, lossy) = match bytes.as_slice() {
         _ if bytes.len() > MAX_FILE_BYTES => (String::new(), false),
@@ -27,10 +36,8 @@ pub fn decode(bytes: Vec<u8>) -> Decoded {
     if text.starts_with('\u{feff}') {
         text.remove(0);
     }
-    // Without an early exit this is vectorised.
-    if text.bytes().fold(false, |found, byte| found | is_control(byte)) {
+    if text.contains('\r') {
         text = text.replace("\r\n", "\n").replace('\r', "\n");
-        text.retain(|character| !u8::try_from(character).is_ok_and(is_control));
     }
     Decoded { text, lossy, refusal }
 }

@@ -6,7 +6,7 @@ mod files;
 pub mod limits;
 
 pub use aleph_rt::Dialect;
-pub use decode::decode;
+pub use decode::{decode, decode_text};
 pub use diagnostic::{Diagnostic, Label, Severity};
 pub use files::{Place, SourceFile, Sources, Span};
 pub use limits::MAX_FILE_BYTES;

@@ -194,6 +194,17 @@ fn a_case_gives_the_same_verdict_however_it_was_saved() {
 }
 
 #[test]
+fn control_characters_count_in_the_output_of_a_resaved_case() {
+    for (printed, verdict) in [("putc + 27,", "1 passed, 0 failed\n"), ("", "0 passed, 1 failed\n")]
+    {
+        let source = format!("'root' {printed}\r\n printf + \"a%n\".\r\n");
+        let folder = Folder::with(&[("a.ale", &source), ("a.out", "\x1ba\r\n")]);
+        let ran = folder.aleph(&["test", "."]);
+        assert!(ran.stdout.ends_with(verdict), "{ran}");
+    }
+}
+
+#[test]
 fn tap_keeps_names_from_becoming_directives() {
     assert_snapshot!(mixed().aleph(&["test", "--tap", "."]));
 }

@@ -125,7 +125,7 @@ impl Judge<'_> {
         if expected == actual {
             return Verdict::Passed;
         }
-        let decoded = source::decode(expected.clone());
+        let decoded = source::decode_text(expected.clone());
         let differs_in_encoding = decoded.text.as_bytes() == actual && !decoded.lossy;
         if differs_in_encoding && resaved {
             // Whatever saved the source in that way did the same to its neighbour.
