@@ -37,6 +37,7 @@ fn a_forged_string_is_refused_by_inline_code_as_by_the_runtime() {
     for (length, width) in [
         ("0", "0"),
         ("0", "2"),
+        ("1", "2"),
         ("1", "4"),
         ("1", "min int"),
         ("4", "3"),

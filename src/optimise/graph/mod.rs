@@ -155,4 +155,11 @@ mod tests {
         assert!(graph.loops().is_empty());
         assert!(graph.starts_cycle(1) || graph.starts_cycle(2));
     }
+
+    #[test]
+    fn a_join_is_dominated_by_the_fork_only() {
+        let dominators = graph(&[&[1, 2], &[3], &[3], &[]]).dominators();
+        assert_eq!(dominators.immediate, [0, 0, 0, 0]);
+        assert!(dominators.dominates(0, 3) && !dominators.dominates(1, 3));
+    }
 }
