@@ -24,6 +24,7 @@ mod system;
 mod wording;
 
 pub use fault::{Fault, FileTrouble, Loss, Outcome, Stop, StringFlaw};
+pub use files::original::names_standard_stream;
 pub use image::{Dialect, FileImage, FileKind, Image, ListImage, ListKind, Space, Zone};
 pub use machine::{Carry, Machine};
 pub use setup::{Input, Output, Setup};

@@ -88,6 +88,11 @@ impl Read for Input {
     }
 }
 
+/// Waits until a stream is ready or a signal comes.
+pub fn wait_for(stream: impl AsFd, event: PollFlags) -> nix::Result<()> {
+    poll(&mut [PollFd::new(stream.as_fd(), event)], PollTimeout::NONE).map(drop)
+}
+
 /// Waits for a stream as long as the time limit allows.
 fn when_ready(
     stream: impl AsFd,
@@ -97,12 +102,10 @@ fn when_ready(
     loop {
         let is_interrupted = match transfer() {
             Err(error) if error.kind() == ErrorKind::Interrupted => true,
-            Err(error) if error.kind() == ErrorKind::WouldBlock => {
-                match poll(&mut [PollFd::new(stream.as_fd(), event)], PollTimeout::NONE) {
-                    Err(Errno::EINTR) => true,
-                    ready => ready.map(|_| false)?,
-                }
-            }
+            Err(error) if error.kind() == ErrorKind::WouldBlock => match wait_for(&stream, event) {
+                Err(Errno::EINTR) => true,
+                ready => ready.map(|()| false)?,
+            },
             result => return result,
         };
         if is_interrupted && aleph_rt::alarm::is_overdue() {

@@ -3,6 +3,7 @@
 
 use std::path::Path;
 
+use aleph_rt::names_standard_stream;
 use rustc_hash::FxHashSet;
 
 use super::direction::{Use, uses};
@@ -13,9 +14,6 @@ use crate::syntax::quote;
 
 const HOW_TO_SETTLE: &str = "say which is meant with `--dialect 2.4` or `--dialect 1974`; the \
                              arrow of input is `\"name\">` in 2.4 and `>\"name\"` in 1974";
-
-/// The names that mean a standard stream in 1974, in any letter case.
-const STREAMS: [&str; 5] = ["input", "sysin", "output", "sysout", "printer"];
 
 /// A use against an arrow, with the program that it is a use in.
 #[derive(Clone, Copy)]
@@ -65,11 +63,12 @@ pub fn against_arrows_in_both(modular: Misuse, original: Misuse, will_run: bool)
 fn file_at_stake(program: &Program) -> Option<&File> {
     let writes = uses(program).into_iter().filter(|found| found.writes);
     let written: FxHashSet<_> = writes.map(|found| found.file).collect();
-    let is_stream = |path: &str| STREAMS.iter().any(|name| name.eq_ignore_ascii_case(path));
     let holds_data =
         |path: &str| Path::new(path).metadata().is_ok_and(|m| m.is_file() && m.len() > 0);
     let files = (0..).map(FileId).zip(&program.files);
     let mut changed =
         files.filter(|&(id, file)| file.output && (!file.input || written.contains(&id)));
-    changed.find(|(_, file)| !is_stream(&file.path) && holds_data(&file.path)).map(|(_, file)| file)
+    changed
+        .find(|(_, file)| !names_standard_stream(&file.path) && holds_data(&file.path))
+        .map(|(_, file)| file)
 }

@@ -53,6 +53,11 @@ fn standard_stream(path: &str) -> Option<Stream> {
     }
 }
 
+/// Whether 1974 takes the path for standard input or output.
+pub fn names_standard_stream(path: &str) -> bool {
+    standard_stream(path).is_some()
+}
+
 impl Files {
     pub fn kind(&self, file: usize) -> FileKind {
         self.files[file].declared.kind

@@ -1,16 +1,16 @@
 //! Where entries come from: a line editor on a terminal, else plain standard input.
 
 use std::io::{self, BufRead, ErrorKind, IsTerminal, Read};
-use std::os::fd::AsFd;
 use std::path::PathBuf;
 
-use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
+use nix::poll::PollFlags;
 use rustyline::completion::{Completer, FilenameCompleter};
 use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
 use rustyline::{Behavior, CompletionType, Config, Context, Editor};
 
 use super::COMMANDS;
+use crate::cli::console;
 use crate::source::MAX_FILE_BYTES;
 
 const HISTORY_ENTRIES: usize = 1000;
@@ -98,8 +98,7 @@ impl Read for ByLine {
             match stdin.fill_buf() {
                 // Ctrl-C ends this wait as it would a read.
                 Err(error) if error.kind() == ErrorKind::WouldBlock => {
-                    let input = io::stdin();
-                    poll(&mut [PollFd::new(input.as_fd(), PollFlags::POLLIN)], PollTimeout::NONE)?;
+                    console::wait_for(io::stdin(), PollFlags::POLLIN)?;
                 }
                 ready => break ready?,
             }

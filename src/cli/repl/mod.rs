@@ -64,16 +64,18 @@ pub fn main(options: Shared, file: Option<&Path>) -> Ended {
 
 /// Nothing for a file with errors, which are shown when it is loaded.
 fn dialect_of(script: &Script, recipe: &Recipe) -> Result<Option<Dialect>, Refusal> {
+    let mut compilation = Compilation::new(recipe);
+    if let Some(program) = compilation.read(script.clone()) {
+        return Ok(Some(program.dialect));
+    }
+    // A session empties output files as a run does, so it is refused where only a run would be.
     let mut reading_only = recipe.clone();
     reading_only.settings.will_run = false;
-    let dialect = Compilation::new(&reading_only).read(script.clone()).map(|read| read.dialect);
-    // A session empties output files as a run does, so it is refused where a run would be.
-    let mut compilation = Compilation::new(recipe);
-    if dialect == Some(Dialect::Original) && compilation.read(script.clone()).is_none() {
+    if Compilation::new(&reading_only).read(script.clone()).is_some() {
         console::show(&compilation.diagnostics, &compilation.sources);
         return Err(Refusal::of(status::REJECTED, None));
     }
-    Ok(dialect)
+    Ok(None)
 }
 
 fn is_on_terminal() -> bool {

@@ -38,11 +38,11 @@ pub fn find(paths: &[PathBuf]) -> Result<Vec<Case>, String> {
             |path: &Path, error| format!("cannot read {}: {}", path.display(), text::cause(&error));
         let is_folder = path.metadata().map_err(|error| unreadable(path, error))?.is_dir();
         let (mut folders, mut files) = (Vec::new(), Vec::new());
-        if is_folder { &mut folders } else { &mut files }.push(if is_folder {
-            path.clone()
+        if is_folder {
+            folders.push(path.clone());
         } else {
-            program_of(path)?
-        });
+            files.push(program_of(path)?);
+        }
         while let Some(folder) = folders.pop() {
             list(&folder, &mut folders, &mut files).map_err(|error| unreadable(&folder, error))?;
         }

@@ -117,9 +117,10 @@ impl Parser<'_> {
 
     /// Leaves the point to the caller.
     fn statement(&mut self) -> Parsed<Content> {
-        let is_root = self.at_bare_root() || self.kind() == Kind::Keyword(Keyword::Root);
+        let is_bare = self.at_bare_root();
+        let is_root = is_bare || self.kind() == Kind::Keyword(Keyword::Root);
         let content = match self.kind() {
-            _ if self.at_bare_root() => self.root(self.span(), true)?,
+            _ if is_bare => self.root(self.span(), true)?,
             Kind::Keyword(Keyword::Pragmat) => self.pragmats()?,
             Kind::Keyword(Keyword::Root) => {
                 let keyword = self.advance();
