@@ -78,7 +78,7 @@ pub const OTHER_RESULT: Word = DECODED_TABLE - 1;
 /// The address of a table of [`DecodedEntry`]s. It lies among the words, below all lists.
 pub const DECODED_TABLE: Word = 0x10_0000;
 /// A power of two. The entry for a string is that of its pointer modulo this.
-pub const DECODED_ENTRIES: Word = 1024;
+pub const DECODED_ENTRIES: Word = 1 << 16;
 
 /// Where the characters of a string that is not ASCII lie, one in a word.
 #[repr(C, align(16))]
@@ -89,6 +89,8 @@ pub struct DecodedEntry {
     pub count: Word,
     /// The address of the first.
     pub characters: Word,
+    /// The runtime's note of where this entry keeps a short string.
+    pub room: Word,
 }
 
 /// Byte offsets from the state pointer.

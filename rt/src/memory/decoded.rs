@@ -12,19 +12,26 @@ use std::ops::Range;
 
 use super::Memory;
 use crate::Word;
-use crate::layout::{DECODED_ENTRIES, DECODED_TABLE, DecodedEntry};
+use crate::layout::{DECODED_ENTRIES, DECODED_TABLE, DecodedEntry, LOWEST_ADDRESS};
 use crate::strings::utf8;
 use crate::system::reservation::as_bytes;
 
 const ENTRIES: usize = DECODED_ENTRIES as usize;
 const ENTRY_WORDS: usize = size_of::<DecodedEntry>() / size_of::<Word>();
-/// Each entry has room of its own for a string of up to this many characters.
+/// An entry gets a room of its own, of one of these sizes, when it first needs one. So the rooms lie
+/// close together, and each is used again by the later strings of its entry.
+const TINY: usize = 16;
 const SHORT: usize = 64;
-const SHORT_AREA: usize = DECODED_TABLE as usize + ENTRIES * ENTRY_WORDS;
+/// Added to the address of a room of the larger size.
+const IS_LARGER: usize = 1;
+/// The address of the word that counts the words given to rooms.
+const ROOMS_USED: usize = DECODED_TABLE as usize + ENTRIES * ENTRY_WORDS;
+const ROOMS: usize = ROOMS_USED + TINY;
 /// Longer strings follow each other in an arena, which is emptied when it is full.
-const ARENA: usize = SHORT_AREA + ENTRIES * SHORT;
+const ARENA: usize = ROOMS + ENTRIES * (TINY + SHORT);
 const FIRST_ARENA_WORDS: usize = 1 << 16;
 const MOST_ARENA_WORDS: usize = 6 << 20;
+const _: () = assert!(ARENA + MOST_ARENA_WORDS <= LOWEST_ADDRESS as usize);
 
 #[derive(Default)]
 pub struct DecodedStrings {
@@ -50,8 +57,15 @@ fn entry_address(pointer: Word) -> usize {
     DECODED_TABLE as usize + pointer as usize % ENTRIES * ENTRY_WORDS
 }
 
-fn short_address(pointer: Word) -> usize {
-    SHORT_AREA + pointer as usize % ENTRIES * SHORT
+/// The address of room for the characters of a short string.
+fn room(words: &mut [Word], pointer: Word, length: usize) -> usize {
+    let note = entry_address(pointer) + offset_of!(DecodedEntry, room) / size_of::<Word>();
+    let (known, is_larger) = (words[note] as usize, length > TINY);
+    if known == 0 || is_larger && known & IS_LARGER == 0 {
+        words[note] = words[ROOMS_USED] + (ROOMS + usize::from(is_larger) * IS_LARGER) as Word;
+        words[ROOMS_USED] += if is_larger { SHORT } else { TINY } as Word;
+    }
+    words[note] as usize & !IS_LARGER
 }
 
 fn enter(words: &mut [Word], pointer: Word, characters: usize, count: usize) {
@@ -63,11 +77,12 @@ fn enter(words: &mut [Word], pointer: Word, characters: usize, count: usize) {
 
 /// Enters the characters of a string, if it is short. `words` are those from address 0 on.
 pub fn enter_short(words: &mut [Word], pointer: Word, codes: &[Word]) -> bool {
-    let Some(room) = words[short_address(pointer)..][..SHORT].get_mut(..codes.len()) else {
+    if codes.len() > SHORT {
         return false;
-    };
-    room.copy_from_slice(codes);
-    enter(words, pointer, short_address(pointer), codes.len());
+    }
+    let characters = room(words, pointer, codes.len());
+    words[characters..][..codes.len()].copy_from_slice(codes);
+    enter(words, pointer, characters, codes.len());
     true
 }
 
@@ -92,7 +107,7 @@ impl Memory {
         let (length, stored) = (text.length, text.addresses(pointer));
         let mut long = match self.decoded.long.get(&pointer) {
             _ if length <= SHORT => {
-                Long { characters: short_address(pointer), count: 0, offset: 0 }
+                Long { characters: room(&mut self.words, pointer, length), count: 0, offset: 0 }
             }
             Some(&known) => known,
             None => Long { characters: self.allot(length, position)?, count: 0, offset: 0 },
@@ -168,7 +183,7 @@ impl Memory {
             self.records
                 .iter_mut()
                 .for_each(|record| (record.decoded_top, record.long_decoded_top) = (0, 0));
-            self.words[DECODED_TABLE as usize..SHORT_AREA].fill(0);
+            self.words[DECODED_TABLE as usize..ROOMS].fill(0);
             self.decoded =
                 DecodedStrings { arena_limit: self.decoded.arena_limit, ..Default::default() };
         }
