@@ -199,7 +199,7 @@ impl Block {
 
 /// Writes each walk over operands once, for shared and for mutable access.
 macro_rules! walks {
-    ($operands:ident, $successors:ident, $results:ident $(, $mutable:tt)?) => {
+    ($operands:ident, $results:ident $(, $mutable:tt)?) => {
         impl Instr {
             pub fn $results(&$($mutable)? self, mut visit: impl FnMut(&$($mutable)? Var)) {
                 match self {
@@ -276,23 +276,33 @@ macro_rules! walks {
                     Self::Jump(_) | Self::Unreachable => {}
                 }
             }
-
-            pub fn $successors(&$($mutable)? self) -> SmallVec<[&$($mutable)? BlockId; 2]> {
-                match self {
-                    Self::Jump(next) => smallvec![next],
-                    Self::Branch { yes, no, .. } => smallvec![yes, no],
-                    Self::Switch { table, otherwise, .. } => {
-                        table.into_iter().chain([otherwise]).collect()
-                    }
-                    Self::Return(_) | Self::Unreachable => SmallVec::new(),
-                }
-            }
         }
     };
 }
 
-walks!(operands, successors, results);
-walks!(operands_mut, successors_mut, results_mut, mut);
+walks!(operands, results);
+walks!(operands_mut, results_mut, mut);
+
+impl Exit {
+    #[inline]
+    pub fn successors(&self) -> SmallVec<[BlockId; 2]> {
+        match *self {
+            Self::Jump(next) => SmallVec::from_buf_and_len([next; 2], 1),
+            Self::Branch { yes, no, .. } => SmallVec::from_buf([yes, no]),
+            Self::Switch { ref table, otherwise, .. } => [table, &[otherwise][..]].concat().into(),
+            Self::Return(_) | Self::Unreachable => SmallVec::new(),
+        }
+    }
+
+    pub fn successors_mut(&mut self) -> SmallVec<[&mut BlockId; 2]> {
+        match self {
+            Self::Jump(next) => smallvec![next],
+            Self::Branch { yes, no, .. } => SmallVec::from_buf([yes, no]),
+            Self::Switch { table, otherwise, .. } => table.iter_mut().chain([otherwise]).collect(),
+            Self::Return(_) | Self::Unreachable => SmallVec::new(),
+        }
+    }
+}
 
 impl Instr {
     pub fn assigns(&self, mut visit: impl FnMut(Var)) {

@@ -5,6 +5,8 @@
 //! into static single assignment (SSA) form, in which a block that can be reached with different values
 //! takes them as *parameters*.
 
+use std::cell::RefCell;
+use std::rc::Rc;
 use std::sync::Arc;
 
 use aleph_rt::Word;
@@ -65,7 +67,7 @@ pub struct Scope {
     pub tail_call: Option<(u32, Span)>,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Default)]
 pub struct Function {
     /// It is one loop of a rule, and works on the slots of its caller.
     pub is_loop: bool,
@@ -85,13 +87,17 @@ pub struct Function {
     pub linked: Arc<Linked>,
     /// No store without an index check can have reached a table.
     pub tables_are_constant: bool,
+    /// The last that was asked for. Most passes leave the edges as they are.
+    pub latest_graph: RefCell<Option<Rc<Graph<BlockId>>>>,
 }
 
 impl Function {
-    pub fn graph(&self) -> Graph<BlockId> {
-        Graph::new(self.blocks.len(), BlockId::ENTRY, |block| {
-            self.blocks[block].exit.successors().into_iter().copied().collect()
-        })
+    pub fn graph(&self) -> Rc<Graph<BlockId>> {
+        let (count, successors) =
+            (self.blocks.len(), |at: BlockId| self.blocks[at].exit.successors());
+        let mut latest = self.latest_graph.borrow_mut();
+        latest.take_if(|graph| !graph.is_current(count, successors));
+        latest.get_or_insert_with(|| Graph::new(count, BlockId::ENTRY, successors).into()).clone()
     }
 
     pub fn new_var(&mut self) -> Var {

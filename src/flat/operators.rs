@@ -1,6 +1,6 @@
 //! What flat code can calculate and compare.
 
-use aleph_rt::Word;
+use aleph_rt::{Leaf, Word};
 
 /// What a variable holds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -66,6 +66,7 @@ pub enum RealOp {
     Subtract,
     Multiply,
     Divide,
+    /// The right of these two is the mask that does it to a single real.
     Negate,
     Absolute,
     SquareRoot,
@@ -78,6 +79,8 @@ pub enum RealOp {
     FromWord,
     /// The whole part, as a word. It saturates.
     Truncate,
+    /// A function of the runtime, such as the sine. Its call changes nothing that the passes know of.
+    Function(Leaf),
 }
 
 impl Op {

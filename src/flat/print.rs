@@ -27,7 +27,7 @@ impl Translator {
     pub fn print(&self, function: &Function) -> String {
         let printer = Printer { translator: self, function, numbers: RefCell::default() };
         let mut text = String::new();
-        let mut blocks = function.graph().order;
+        let mut blocks = function.graph().order.clone();
         blocks.sort();
         for at in blocks {
             printer.block(at, &mut text).expect("a string takes any text");
@@ -132,6 +132,10 @@ impl Printer<'_> {
             Op::ShiftRightSigned => ">>",
             Op::Real(op @ (RealOp::Join | RealOp::CopySign)) => {
                 return format!("{}({})", snake_case(op), self.values(&[left, right]));
+            }
+            Op::Real(RealOp::Function(leaf)) => {
+                let operands = &[left, right][..1 + usize::from(right.var().is_some())];
+                return format!("{}({})", snake_case(leaf), self.values(operands));
             }
             Op::Real(op) => return format!("{}({})", snake_case(op), self.value(left)),
             Op::LaneNumbers => return snake_case(op),

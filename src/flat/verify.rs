@@ -8,8 +8,7 @@ use super::values::{BlockId, Val, Var};
 use crate::graph::Graph;
 
 pub fn run(function: &Function) -> Result<(), String> {
-    let is_block =
-        |block: &&BlockId| **block != BlockId::ENTRY && function.blocks.is_valid(**block);
+    let is_block = |&block: &BlockId| block != BlockId::ENTRY && function.blocks.is_valid(block);
     let mut all_targets = function.blocks.values().flat_map(|block| block.exit.successors());
     if let Some(target) = all_targets.find(|target| !is_block(target)) {
         return Err(format!("an edge leads to {target}, which is the entry or no block"));
@@ -20,8 +19,8 @@ pub fn run(function: &Function) -> Result<(), String> {
         if matches!(&block.exit, Exit::Return(values) if values.len() != function.results) {
             return Err(format!("{at} returns the wrong number of results"));
         }
-        let passes_all = |to: &&BlockId| {
-            let wanted = function.blocks[**to].parameters.iter().map(|&var| function.types[var]);
+        let passes_all = |&to: &BlockId| {
+            let wanted = function.blocks[to].parameters.iter().map(|&var| function.types[var]);
             wanted.eq(block.arguments.iter().map(|&value| function.type_of(value)))
         };
         let may_pass = matches!(block.exit, Exit::Jump(_)) || block.arguments.is_empty();

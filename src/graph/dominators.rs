@@ -100,7 +100,7 @@ impl<V: Vertex> Dominators<V> {
     /// For each vertex its dominance frontier: the vertices that it does not strictly dominate, but that
     /// follow one which it dominates. There, what it has done meets other ways.
     pub fn frontiers(&self, graph: &Graph<V>) -> VertexMap<V, Edges<V>> {
-        let mut frontiers = VertexMap::filled(Edges::new(), graph.vertex_count());
+        let mut frontiers = VertexMap::without_edges(graph.vertex_count());
         for &join in &graph.order {
             for &from in &graph.predecessors[join] {
                 let mut above = from;

@@ -11,6 +11,7 @@ mod dominators;
 
 use std::marker::PhantomData;
 use std::ops::{Index, IndexMut};
+use std::sync::{Arc, OnceLock};
 
 use smallvec::SmallVec;
 
@@ -41,6 +42,13 @@ impl<V, T: Clone> VertexMap<V, T> {
     }
 }
 
+impl<V> VertexMap<V, Edges<V>> {
+    /// Much quicker than cloning an empty one so often.
+    fn without_edges(count: usize) -> Self {
+        Self(std::iter::repeat_with(Edges::new).take(count).collect(), PhantomData)
+    }
+}
+
 impl<V: Vertex, T> Index<V> for VertexMap<V, T> {
     type Output = T;
 
@@ -67,6 +75,8 @@ pub struct Graph<V = u32> {
     search_tree: Vec<(V, V)>,
     /// Only reachable ones, latest in `order` first, and without repeats.
     pub predecessors: VertexMap<V, Edges<V>>,
+    successors: VertexMap<V, Edges<V>>,
+    dominators: OnceLock<Arc<Dominators<V>>>,
 }
 
 /// A natural loop: a header, and the vertices that it dominates and that lead back to it.
@@ -94,9 +104,9 @@ impl<V: Vertex> Graph<V> {
         let mut order = Vec::with_capacity(count);
         let mut search_tree = Vec::with_capacity(count);
         let mut seen = VertexMap::filled(false, count);
-        let mut successors = VertexMap::filled(Edges::new(), count);
+        let mut successors = VertexMap::without_edges(count);
         // The vertices being searched, each with the number of successors that it has left.
-        let mut path = Vec::new();
+        let mut path = Vec::with_capacity(count);
         let mut next = Some(entry);
         loop {
             if let Some(vertex) = next.filter(|&vertex| !seen[vertex]) {
@@ -116,7 +126,7 @@ impl<V: Vertex> Graph<V> {
             }
         }
         let mut position = VertexMap::filled(NONE, count);
-        let mut predecessors = VertexMap::filled(Edges::new(), count);
+        let mut predecessors = VertexMap::without_edges(count);
         for (from_end, &vertex) in order.iter().enumerate() {
             position[vertex] = (order.len() - 1 - from_end) as u32;
             for &successor in &successors[vertex] {
@@ -126,7 +136,13 @@ impl<V: Vertex> Graph<V> {
             }
         }
         order.reverse();
-        Self { order, position, search_tree, predecessors }
+        Self { order, position, search_tree, predecessors, successors, dominators: OnceLock::new() }
+    }
+
+    /// Whether a graph of so many vertices would be this one again.
+    pub fn is_current(&self, count: usize, successors_of: impl Fn(V) -> Edges<V>) -> bool {
+        count == self.vertex_count()
+            && self.order.iter().all(|&at| successors_of(at).iter().eq(&self.successors[at]))
     }
 
     /// The number of vertices, reachable or not.
@@ -144,8 +160,8 @@ impl<V: Vertex> Graph<V> {
         self.predecessors[vertex].first().is_some_and(|&from| self.retreats(from, vertex))
     }
 
-    pub fn dominators(&self) -> Dominators<V> {
-        Dominators::of(self)
+    pub fn dominators(&self) -> Arc<Dominators<V>> {
+        self.dominators.get_or_init(|| Dominators::of(self).into()).clone()
     }
 
     /// The vertices of a loop from which its next iteration starts.

@@ -75,7 +75,7 @@ pub fn join_ranges(function: &mut Function) -> bool {
 /// Besides its jump, a shared return would make all ways keep their results in the same registers.
 pub fn copy_returns(function: &mut Function) -> bool {
     let mut has_acted = false;
-    for at in function.graph().order.into_iter().rev() {
+    for &at in function.graph().order.iter().rev() {
         let Exit::Jump(next) = function.blocks[at].exit else { continue };
         let end = &function.blocks[next];
         if matches!(end.exit, Exit::Return(_)) && end.size() == 0 && !function.blocks[at].cold {

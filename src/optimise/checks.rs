@@ -34,7 +34,7 @@ pub fn run(function: &mut Function) -> bool {
     // Nothing is copied much more than once, on the whole.
     let mut allowance: usize = function.blocks.values().map(|block| block.instrs.len()).sum();
     let mut has_acted = false;
-    for mut at in graph.order {
+    for mut at in graph.order.iter().copied() {
         let mut start = 0;
         while function.blocks[at].weight >= RARE * peak && start < function.blocks[at].instrs.len()
         {

@@ -12,8 +12,8 @@ pub fn run(function: &mut Function) -> bool {
         let mut instrs: Vec<Instr> = Vec::with_capacity(function.blocks[at].instrs.len());
         // The latest division, by its dividend and its divisor, and its quotient.
         let mut latest: Option<((Val, Val), Var)> = None;
-        let around = function.blocks[at].exit.successors().into_iter().chain([&at]);
-        let passed = Vec::from_iter(around.flat_map(|&at| &function.blocks[at].arguments).copied());
+        let around = function.blocks[at].exit.successors().into_iter().chain([at]);
+        let passed = Vec::from_iter(around.flat_map(|at| &function.blocks[at].arguments).copied());
         let is_passed = |var: Var| passed.contains(&var.into());
         for mut instr in std::mem::take(&mut function.blocks[at].instrs) {
             match instr {

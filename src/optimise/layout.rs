@@ -31,7 +31,7 @@ pub fn run(function: &mut Function) -> bool {
                 rare = Some(if *odds < 0.5 { *yes } else { *no });
             }
         }
-        for &successor in block.exit.successors() {
+        for successor in block.exit.successors() {
             warm[successor] |= !block.cold && rare != Some(successor);
         }
     }

@@ -13,6 +13,7 @@
 mod addresses;
 mod branches;
 mod cells;
+mod chains;
 mod checks;
 mod copies;
 mod dead;
@@ -79,12 +80,15 @@ const OPTIMISED: &[Pass] = &[
     pass("reals", reals::run, TIDY),
     pass("select", select::run_past_checks, FOLD),
     pass("hoist", loops::hoist, &[]),
+    pass("promote", loops::promote, TIDY),
     pass("vectorise", loops::vectorise, FOLD),
     pass("unroll", loops::unroll, FOLD),
     pass("rotate", loops::rotate, FOLD),
     pass("checks", checks::run, TIDY),
     pass("reals", reals::run, TIDY),
     pass("overflow", values::cheapen_overflow_checks, TIDY),
+    pass("chains", chains::run, TIDY),
+    pass("sink", loops::sink, &[]),
     pass("divisions", divisions::run, &[]),
     pass("ranges", branches::join_ranges, &[]),
     pass("sums", loops::regroup_sums, &[]),

@@ -67,7 +67,7 @@ pub fn run(function: &mut Function) -> bool {
 fn where_end_is_prepared(function: &Function, graph: &Graph<BlockId>, at: BlockId) -> BlockId {
     let block = &function.blocks[at];
     match (&graph.predecessors[at][..], &block.exit.successors()[..]) {
-        (&[before], &[&next]) if block.instrs.is_empty() && graph.retreats(at, next) => before,
+        (&[before], &[next]) if block.instrs.is_empty() && graph.retreats(at, next) => before,
         _ => at,
     }
 }

@@ -76,7 +76,8 @@ impl Side {
 }
 
 fn is_slow(op: Op) -> bool {
-    op.divides() || matches!(op, Op::Real(RealOp::Divide | RealOp::SquareRoot))
+    op.divides()
+        || matches!(op, Op::Real(RealOp::Divide | RealOp::SquareRoot | RealOp::Function(_)))
 }
 
 fn convert_all(function: &mut Function, past_checks: bool) -> bool {

@@ -15,9 +15,16 @@ pub fn run(function: &mut Function) -> bool {
     }
     skip_empty_blocks(function);
     let graph = function.graph();
+    let joins_next = |block: &Block| matches!(block.exit, Exit::Jump(next) if graph.predecessors[next].len() == 1);
+    if graph.order.iter().copied().eq(function.blocks.keys())
+        && !function.blocks.values().any(joins_next)
+    {
+        return false;
+    }
     let mut old = mem::take(&mut function.blocks);
     let mut take = |at: BlockId| mem::replace(&mut old[at], Block::new(Exit::Unreachable, 0.0));
-    let mut numbers = SecondaryMap::<_, Option<BlockId>>::with_capacity(count);
+    let mut numbers = SecondaryMap::<_, Option<BlockId>>::new();
+    numbers.resize(count);
     function.blocks.reserve(graph.order.len());
     for &start in &graph.order {
         if numbers[start].is_some() {
@@ -73,7 +80,8 @@ fn skip_empty_joins(function: &mut Function) {
 
 /// Lets any edge pass by a block that has no instructions and takes and passes no values.
 fn skip_empty_blocks(function: &mut Function) {
-    let mut ends = SecondaryMap::<BlockId, Option<BlockId>>::with_capacity(function.blocks.len());
+    let mut ends = SecondaryMap::<BlockId, Option<BlockId>>::new();
+    ends.resize(function.blocks.len());
     let mut chain = Vec::new();
     for mut at in function.blocks.keys() {
         // A block is its own end while the chain is followed, which also stops a cycle.

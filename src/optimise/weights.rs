@@ -2,7 +2,6 @@
 //! A pass that reshapes the function therefore need only keep the odds right.
 
 use cranelift_entity::SecondaryMap;
-use smallvec::SmallVec;
 
 use crate::flat::{BlockId, Exit, Function};
 use crate::graph::{Graph, Loop};
@@ -14,7 +13,8 @@ type Weights = SecondaryMap<BlockId, f32>;
 
 /// Sets the weight of every block, and returns the greatest. Inner loops must come first.
 pub fn estimate(function: &mut Function, graph: &Graph<BlockId>, loops: &[Loop<BlockId>]) -> f32 {
-    let mut weights = Weights::with_capacity(function.blocks.len());
+    let mut weights = Weights::new();
+    weights.resize(function.blocks.len());
     let mut iterations = Weights::with_default(1.0);
     for found in loops {
         let again = spread(function, graph, &found.body, &iterations, &mut weights);
@@ -39,30 +39,37 @@ fn spread(
     for &at in blocks {
         let weight = (weights[at] * iterations[at]).min(1e12);
         weights[at] = weight;
-        for (to, share) in shares(function, at) {
+        share_out(function, at, |to, share| {
             if to == blocks[0] {
                 again += weight * share;
             } else if !graph.retreats(at, to) {
                 weights[to] += weight * share;
             }
-        }
+        });
     }
     again
 }
 
-/// The chance of each way out of a block.
-fn shares(function: &Function, at: BlockId) -> SmallVec<[(BlockId, f32); 2]> {
-    let exit = &function.blocks[at].exit;
-    let mut targets: SmallVec<[BlockId; 2]> = exit.successors().into_iter().copied().collect();
-    targets.sort_unstable();
-    targets.dedup();
-    let share = |to: BlockId| match *exit {
-        _ if function.blocks[to].cold => 0.0,
-        Exit::Branch { yes, odds, .. } => if to == yes { odds } else { 1.0 - odds }.max(LEAST_ODDS),
-        // A switch has no odds, but its targets have the weights that the profile gave them.
-        Exit::Switch { .. } => function.blocks[to].weight.max(1e-9),
-        _ => 1.0,
+/// Visits each way out of a block with its chance.
+fn share_out(function: &Function, at: BlockId, mut visit: impl FnMut(BlockId, f32)) {
+    let unless_cold = |to: BlockId, share: f32| if function.blocks[to].cold { 0.0 } else { share };
+    let mut in_proportion = |shares: &[(BlockId, f32)]| {
+        let total = shares.iter().map(|way| way.1).sum::<f32>().max(f32::MIN_POSITIVE);
+        shares.iter().for_each(|&(to, share)| visit(to, share / total));
     };
-    let total = targets.iter().map(|&to| share(to)).sum::<f32>().max(f32::MIN_POSITIVE);
-    targets.into_iter().map(|to| (to, share(to) / total)).collect()
+    match function.blocks[at].exit {
+        Exit::Jump(to) => in_proportion(&[(to, unless_cold(to, 1.0))]),
+        Exit::Branch { yes, no, odds, .. } => in_proportion(&[
+            (yes, unless_cold(yes, odds.max(LEAST_ODDS))),
+            (no, unless_cold(no, (1.0 - odds).max(LEAST_ODDS))),
+        ]),
+        // A switch has no odds, but its targets have the weights that the profile gave them.
+        ref exit => {
+            let mut targets = exit.successors();
+            targets.sort_unstable();
+            targets.dedup();
+            let share = |to| (to, unless_cold(to, function.blocks[to].weight.max(1e-9)));
+            in_proportion(&Vec::from_iter(targets.into_iter().map(share)));
+        }
+    }
 }

@@ -26,7 +26,7 @@ pub enum Exact {
     HighestBit,
 }
 
-/// The rules of the module `real` that a processor has instructions for.
+/// The rules of the module `real` that optimised code does on reals in registers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Real {
     Add,
@@ -46,4 +46,7 @@ pub enum Real {
     IsFinite,
     FromInt,
     ToInt,
+    /// A function of one real that the runtime works out.
+    Function(aleph_rt::Leaf),
+    Power,
 }

@@ -154,6 +154,7 @@ pub enum Shortcut {
     StringElem,
     StringLength,
     CompareString,
+    CompareStringN,
     Exact(super::Exact),
     Real(super::Real),
 }

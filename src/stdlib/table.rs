@@ -8,9 +8,9 @@ use super::numeric::Exact as Int;
 use super::primitive::Code::{self, Backtrack, Inline, Runtime, Shortcut, WaitFor};
 use super::primitive::Scope::{Both, Modular, Original};
 use super::primitive::Shortcut::{
-    AheadChar, BackChar, CompareString, Exact, GetChar, Leaf, PreviousString, PrintFormat, PutChar,
-    PutString, RequestSpace, SameUpTo, Scratch, StringElem, StringLength, StringWidth,
-    UnpackString, Unstack, UnstackBlocks, UnstackString, UnstackTo,
+    AheadChar, BackChar, CompareString, CompareStringN, Exact, GetChar, Leaf, PreviousString,
+    PrintFormat, PutChar, PutString, RequestSpace, SameUpTo, Scratch, StringElem, StringLength,
+    StringWidth, UnpackString, Unstack, UnstackBlocks, UnstackString, UnstackTo,
 };
 use super::primitive::primitives;
 use super::primitive::{Operation as Op, Primitive, Scope, StandardConstant};
@@ -100,7 +100,7 @@ pub static STANDARD: &[Primitive] = primitives! {
     Modular Function "compare string" "+t[]+>p+u[]+>q+order>" as CompareString
         => Shortcut(CompareString, string::compare_string);
     Modular Function "compare string n" "+t[]+>p+u[]+>q+>n+order>"
-        => Shortcut(Leaf(Call::CompareStringN), string::compare_string_n);
+        => Shortcut(CompareStringN, string::compare_string_n);
     Modular Function "string hash" "+t[]+>p+hash>"
         => Shortcut(Leaf(Call::StringHash), string::string_hash);
     Modular Function "block hash" "+t[]+>p+hash>" => Runtime(string::block_hash);

@@ -75,3 +75,18 @@ fn a_file_of_1974_with_an_area_leaves_other_characters_to_the_runtime() {
 'root' main. 'end'"#;
     assert_snapshot!(optimised(source));
 }
+
+#[test]
+fn a_few_classes_are_told_apart_by_sets_of_bits() {
+    assert_snapshot!(root("(= n = [1; 3; 5; 7], putc + /a/; [4; 9; 11], print int + c; +)"));
+}
+
+#[test]
+fn functions_of_reals_are_calculations() {
+    let listing = optimised(
+        r#"'pragmat' require = "real". 'root' - h - l - a - b: get real + STDIN + h + l,
+        real sin + h + l + a + b, real sin + h + l + h + l, real power + a + b + h + l + h + l, print int + h."#,
+    );
+    let code = listing.split_once("---").unwrap().1;
+    assert_eq!(["= sin(r", "= power(r"].map(|call| code.matches(call).count()), [1, 1], "{code}");
+}

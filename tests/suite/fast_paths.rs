@@ -221,7 +221,7 @@ const MADE_STRINGS: &str = r#"'stack' [1] codes[], [9] text[].
 
 #[test]
 fn many_strings_are_scanned_in_turn_and_in_both_directions() {
-    // Strings of one width make pointers that share entries of the table of decoded strings.
+    // The 20000 strings take more words than the table of decoded strings has entries.
     let source = format!(
         "{MADE_STRINGS} 'stack' [1] all[].
         'action' scan + >count + >n - seed - p - at - back:
@@ -232,7 +232,7 @@ fn many_strings_are_scanned_in_turn_and_in_both_directions() {
                 (each: seed = count;
                     add + <<all + seed + p, check + seed + all[p] + at, check + seed + all[p] + back, incr + seed, :each),
                 incr + at, :step).
-        'root' scan + 700 + 9, scan + 90 + 70, scan + 2 + 700, printf + \"done\"."
+        'root' scan + 20000 + 3, scan + 700 + 9, scan + 300 + 20, scan + 90 + 70, scan + 2 + 700, printf + \"done\"."
     );
     assert_eq!(run(&source).quiet_output(), "done");
 }
@@ -459,4 +459,45 @@ fn a_seed_gives_the_same_numbers_in_every_tier() {
     let ran = run(source);
     assert!(ran.stdout.len() == 302 && ('1'..='6').all(|face| ran.stdout.contains(face)), "{ran}");
     assert!(ran.stderr.contains("`random` is given 301"), "{ran}");
+}
+
+#[test]
+fn a_scan_that_has_seen_only_ascii_goes_on_with_other_characters() {
+    let ran = run(r#"'table' t[] = ("plain text": plain, "aé€😀z": other).
+        'function' sum + >p + >total> - at - c: 0 -> at,
+            (each: string elem + t + p + at + c, add + total + c + total, incr + at, :each; +).
+        'action' repeat + >p - n - total: 0 -> n -> total,
+            (again: n = 3000; sum + p + total, incr + n, :again), printf + "%d " + total.
+        'root' repeat + plain, repeat + other, repeat + plain."#);
+    let [plain, other] =
+        ["plain text", "aé€😀z"].map(|text| 3000 * text.chars().map(u32::from).sum::<u32>());
+    assert_eq!(ran.quiet_output(), format!("{plain} {other} {plain} "));
+}
+
+#[test]
+fn beginnings_of_strings_are_compared_up_to_each_count() {
+    let words =
+        ["", "a", "abc", "abcd", "abcde", "abcdf", "abcdefghi", "abcdefghj", "abé", "abéd", "b"];
+    let table = words.map(|word| format!("{word:?}")).join(", ");
+    let ran = run(&format!(
+        r#"'table' t[] = ({table}).
+        'action' compare + >p + >q - n - order: -1 -> n,
+            (each: n > 10; compare string n + t + p + t + q + n + order, printf + "%d" + order,
+                compare string n + t + p + "abcde" + n + order, printf + "%d" + order, incr + n, :each).
+        'action' against all + >p - q: >>t -> q,
+            (each: was + t + q, compare + p + q, previous string + t + q, :each; +).
+        'root' - p: >>t -> p, (each: was + t + p, against all + p, previous string + t + p, :each; +)."#
+    ));
+    let mut expected = String::new();
+    for (left, right) in
+        words.iter().rev().flat_map(|left| words.iter().rev().map(move |right| (left, right)))
+    {
+        for (count, right) in
+            [0].into_iter().chain(0..=10).flat_map(|count| [(count, *right), (count, "abcde")])
+        {
+            expected +=
+                &(left.chars().take(count).cmp(right.chars().take(count)) as i32).to_string();
+        }
+    }
+    assert_eq!(ran.quiet_output(), expected);
 }

@@ -24,21 +24,29 @@ use crate::services::original::datafile;
 /// No leaf gives this as a result.
 pub const DECLINED: Word = Word::MIN;
 
-/// Lists the leaves once, each with its in affixes and the call that does its work.
+/// Lists the leaves once, each with its in affixes and the call that does its work, and then those that
+/// are functions of reals.
 macro_rules! leaves {
-    ($($(#[$comment:meta])* $name:ident |$state:ident $(, $affix:ident)*| $work:expr;)*) => {
+    (
+        $($(#[$comment:meta])* $name:ident |$state:ident $(, $affix:ident)*| $work:expr;)*
+        => $($real:ident $function:expr;)*
+    ) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-        pub enum Leaf { $($(#[$comment])* $name),* }
+        pub enum Leaf { $($(#[$comment])* $name,)* $($real,)* }
 
         impl Leaf {
-            pub const ALL: &[Self] = &[$(Self::$name),*];
+            pub const ALL: &[Self] = &[$(Self::$name,)* $(Self::$real,)*];
 
             pub fn name(self) -> &'static str {
-                match self { $(Self::$name => stringify!($name)),* }
+                match self {
+                    $(Self::$name => stringify!($name),)*
+                    $(Self::$real => stringify!($real),)*
+                }
             }
 
             /// That of an `unsafe extern "C" fn(state, in affixes...) -> Word`. It must be given the state
             /// pointer of the machine that is running, and lists and files that the machine has.
+            /// For a function of reals it is that of an `extern "C" fn(f64, f64) -> f64`.
             pub fn address(self) -> *const u8 {
                 match self {$(
                     Self::$name => {
@@ -46,6 +54,14 @@ macro_rules! leaves {
                             // SAFETY: by the contract of `address`.
                             let $state = unsafe { State::at(state) };
                             $work.unwrap_or(DECLINED)
+                        }
+                        leaf as *const u8
+                    }
+                )* $(
+                    Self::$real => {
+                        extern "C" fn leaf(x: f64, y: f64) -> f64 {
+                            let function: fn(f64, f64) -> f64 = $function;
+                            function(x, y)
                         }
                         leaf as *const u8
                     }
@@ -89,4 +105,12 @@ leaves! {
     PutData1974 |state, file, value, kind|
         state.with_files(|files| datafile::put_at_hand(files, file as usize, value, kind)).and(Some(0));
     MayBeString |state, list, pointer| strings::is_well_formed(state, list, pointer);
+    =>
+    Sin |x, _| x.sin();
+    Cos |x, _| x.cos();
+    Tan |x, _| x.tan();
+    Arctan |x, _| x.atan();
+    Ln |x, _| x.ln();
+    Exp |x, _| x.exp();
+    Power f64::powf;
 }

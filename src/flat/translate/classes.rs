@@ -11,6 +11,8 @@ use crate::flat::{BlockId, Exit, Failure, Instr, Op, Relation, Test, Val};
 
 /// Up to this many ranges are tried one by one.
 const FEW: usize = 4;
+/// Up to this many targets are told apart by sets of bits.
+const FEW_SETS: usize = 3;
 
 #[derive(Clone, Copy)]
 struct Range {
@@ -114,6 +116,9 @@ impl<'a> Builder<'a> {
         }
         let (low, high) = (ranges[0].low, ranges[ranges.len() - 1].high);
         let width = i64::from(high) - i64::from(low) + 1;
+        if width <= Word::BITS.into() && self.test_bits(value, &ranges, rest, rest_share) {
+            return;
+        }
         if width <= 8 * ranges.len() as i64 + 100 {
             let mut table = vec![rest; width as usize];
             for range in ranges {
@@ -130,6 +135,37 @@ impl<'a> Builder<'a> {
             self.current = block;
             self.decide(value, half, rest, rest_share / 2.0);
         }
+    }
+
+    /// Tells a few targets apart by one set of bits for each, which is quicker than a jump table. Gives
+    /// false if there are more. The ranges span no more values than a word has bits.
+    fn test_bits(&mut self, value: Val, ranges: &[Range], rest: BlockId, rest_share: f32) -> bool {
+        let (low, high) = (ranges[0].low, ranges[ranges.len() - 1].high);
+        let mut sets = BTreeMap::<BlockId, (Word, f32)>::new();
+        for range in ranges {
+            let (bits, share) = sets.entry(range.target).or_default();
+            (range.low..=range.high).for_each(|member| *bits |= 1 << (member - low));
+            *share += range.share;
+        }
+        if sets.len() > FEW_SETS || !self.optimising {
+            return false;
+        }
+        let mut sets = Vec::from_iter(sets);
+        sets.sort_by(|(_, one), (_, other)| other.1.total_cmp(&one.1));
+        let mut left = sets.iter().map(|(_, set)| set.1).sum::<f32>() + rest_share;
+        let index = self.compute(value, Op::Subtract, low);
+        let outside = rest_share / 2.0 / left.max(f32::MIN_POSITIVE);
+        self.require(Test::new(index, Relation::Below, high - low + 1), rest, 1.0 - outside);
+        let bit = self.compute(1, Op::ShiftLeft, index);
+        for (yes, (bits, share)) in sets {
+            let (member, no) = (self.compute(bit, Op::And, bits), self.new_block());
+            let (test, odds) =
+                (Test::new(member, Relation::NotEqual, 0), share / left.max(f32::MIN_POSITIVE));
+            self.end(Exit::Branch { test, yes, no, odds: odds.min(1.0) });
+            (self.current, left) = (no, left - share);
+        }
+        self.end(Exit::Jump(rest));
+        true
     }
 
     fn branch_on_range(&mut self, value: Val, range: Range, no: BlockId, odds: f32) {

@@ -51,8 +51,12 @@ impl<'a> Builder<'a> {
                 || graph.predecessors[body.node].iter().any(is_common))
             && is_worth_watching(body, is_rare)
         {
-            self.spend(RARE_PATH_PRICE);
+            self.spend_on_rare_path();
         }
+    }
+
+    pub(super) fn spend_on_rare_path(&mut self) {
+        self.spend(RARE_PATH_PRICE);
     }
 
     /// With no profile, every call or iteration spends of the allowance.

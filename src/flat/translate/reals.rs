@@ -3,7 +3,7 @@
 //! Each rule joins its pairs of words into reals and splits its result again. The optimiser then
 //! removes the splitting and joining wherever a pair only travels from one rule to the next.
 
-use aleph_rt::Word;
+use aleph_rt::{Leaf, Word};
 
 use super::Builder;
 use super::body::Body;
@@ -43,8 +43,10 @@ impl<'a> Builder<'a> {
             Real::Subtract => binary(self, RealOp::Subtract),
             Real::Multiply => binary(self, RealOp::Multiply),
             Real::Divide => binary(self, RealOp::Divide),
-            Real::Negate => self.real_unary(RealOp::Negate, x),
-            Real::Absolute => self.real_unary(RealOp::Absolute, x),
+            Real::Power => binary(self, RealOp::Function(Leaf::Power)),
+            Real::Function(leaf) => self.real_unary(RealOp::Function(leaf), x),
+            Real::Negate => self.with_mask(RealOp::Negate, x),
+            Real::Absolute => self.with_mask(RealOp::Absolute, x),
             Real::SquareRoot => self.real_unary(RealOp::SquareRoot, x),
             Real::Less => return compare(self, Relation::RealLess),
             Real::LessOrEqual => return compare(self, Relation::RealLessOrEqual),
@@ -106,8 +108,16 @@ impl<'a> Builder<'a> {
 
     /// Whether the magnitude is under a limit, which that of a NaN is not.
     fn is_smaller(&mut self, x: Val, limit: f64) -> Test {
-        let magnitude = self.real_unary(RealOp::Absolute, x);
+        let magnitude = self.with_mask(RealOp::Absolute, x);
         Test::new(magnitude, Relation::RealLess, self.real_constant(limit))
+    }
+
+    /// As an operand, the mask can be made in front of a loop.
+    fn with_mask(&mut self, op: RealOp, x: Val) -> Val {
+        let sign = (-0.0_f64).to_bits();
+        let mask =
+            self.real_constant(f64::from_bits(if op == RealOp::Negate { sign } else { !sign }));
+        self.compute(x, Op::Real(op), mask)
     }
 
     pub(super) fn real_unary(&mut self, op: RealOp, operand: Val) -> Val {

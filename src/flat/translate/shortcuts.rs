@@ -60,6 +60,7 @@ impl<'a> Builder<'a> {
             Shortcut::StringLength => return vec![self.string(subject, values[1]).length],
             Shortcut::StringElem => return self.string_elem(body, service, actuals),
             Shortcut::CompareString => return vec![self.compare_strings(values)],
+            Shortcut::CompareStringN => return vec![self.compare_beginnings(values)],
             Shortcut::StringWidth => return vec![self.string(subject, values[1]).width],
             Shortcut::PreviousString => {
                 let width = self.string(subject, values[1]).width;

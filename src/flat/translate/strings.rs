@@ -4,6 +4,7 @@ use std::mem::offset_of;
 
 use aleph_rt::layout::{DECODED_ENTRIES, DECODED_TABLE, DecodedEntry};
 use aleph_rt::{Leaf, Word, utf8};
+use smallvec::smallvec;
 
 use super::Builder;
 use super::body::Body;
@@ -31,7 +32,16 @@ pub struct Text<'a> {
     words: Val,
     pub length: Val,
     pub width: Val,
+    /// The byte at the place of its length, which is 0 if it is plain.
+    after: Val,
     constant: Option<aleph_rt::Text<'a>>,
+}
+
+impl Text<'_> {
+    /// That of its first byte. With an offset above 0, no load is moved in front of the checks.
+    fn address(&self) -> Address {
+        Address { memory: self.memory, index: self.before, offset: 1 }
+    }
 }
 
 impl<'a> Builder<'a> {
@@ -56,24 +66,37 @@ impl<'a> Builder<'a> {
             let [words, length, width] = [text.words.len(), text.length, text.width()]
                 .map(|count| Val::Const(count as Word));
             let before = self.compute(pointer, Op::Subtract, width);
-            return Text { memory, before, words, length, width, constant };
+            let after = Word::from(text.area()[text.length]).into();
+            return Text { memory, before, words, length, width, after, constant };
         }
+        let site = self.site(Some(Failure::Service(Routine::CHECK_STRING)));
         let insist = |builder: &mut Self, test| {
-            builder.check(test, Failure::Service(Routine::CHECK_STRING), &[list, pointer, 0.into()])
+            builder.emit(Instr::Check { test, site, details: smallvec![list, pointer, 0.into()] })
         };
         let (first, used) = (self.field(list, Field::First), self.field(list, Field::Length));
         let place = self.compute(pointer, Op::Subtract, first);
         insist(self, Test::new(place, Relation::Below, used));
         let width = self.load(at(pointer, 0));
-        let bound = self.offset(place, 2);
-        insist(self, Test::new(width, Relation::Below, bound));
+        let words = self.offset(width, -2);
+        insist(self, Test::new(words, Relation::Below, place));
         let length = self.load(at(pointer, -1));
-        insist(self, Test::new(0, Relation::LessOrEqual, length));
-        // A width under 3 fails this too.
-        let (full_words, words) = (self.compute(length, Op::ShiftRight, 2), self.offset(width, -2));
-        insist(self, Test::new(full_words, Relation::Less, words));
+        // A width of 2 fails either way. In a small list the number of bytes cannot overflow.
+        let most_words = self.function.range_of(Cell::List(list, Field::Length));
+        if most_words.is_some_and(|(_, most)| most <= Word::MAX / 4) {
+            let bytes = self.compute(words, Op::Multiply, 4);
+            insist(self, Test::new(length, Relation::Below, bytes));
+        } else {
+            insist(self, Test::new(0, Relation::LessOrEqual, length));
+            let full_words = self.compute(length, Op::ShiftRight, 2);
+            insist(self, Test::new(full_words, Relation::Less, words));
+        }
         let before = self.compute(pointer, Op::Subtract, width);
-        Text { memory, before, words, length, width, constant: None }
+        let text = Text { memory, before, words, length, width, after: 0.into(), constant: None };
+        Text { after: self.byte_of(text, length), ..text }
+    }
+
+    fn byte_of(&mut self, text: Text, byte: Val) -> Val {
+        self.define(|to| Instr::LoadByte { to, address: text.address(), byte }).into()
     }
 
     /// A plain string gives its bytes. Any other is looked up among those that the runtime has
@@ -85,40 +108,59 @@ impl<'a> Builder<'a> {
         actuals: &Actuals,
     ) -> Vec<Val> {
         let (list, pointer, position) = (actuals.values[0], actuals.values[1], actuals.values[2]);
-        let Text { memory, before, length, constant, .. } = self.string(list, pointer);
-        // With an offset above 0, the loads of bytes are never moved in front of the checks.
-        let address = Address { memory, index: before, offset: 1 };
-        let after: Val = match constant {
-            Some(text) => Word::from(text.area()[text.length]).into(),
-            None => self.define(|to| Instr::LoadByte { to, address, byte: length }).into(),
-        };
+        let text = self.string(list, pointer);
         let known_list = self.known_list(list).map(|list| list.index());
         let may_decode = self.translator.effects.list_uses(self.program).keeps_strings(known_list);
-        let service = if may_decode { Routine::DECODE_STRING } else { service };
-        self.succeed_if(body, Test::new(position, Relation::Below, length));
-        // Where no such string has been met, a loop gets a copy without the test for them.
-        let (failure, is_met) = (self.failure(body), body.profile.has_met_unicode(body.node));
-        self.attempt(body, service, actuals, |builder, results, slow| {
-            let is_expected = is_met && may_decode;
-            let other = if is_expected { builder.new_block() } else { builder.new_cold_block() };
-            let done = builder.new_block();
-            builder.require(
-                Test::new(after, Relation::Equal, 0),
-                other,
-                if is_expected { 0.5 } else { 1.0 },
-            );
-            let byte = builder.define(|to| Instr::LoadByte { to, address, byte: position });
+        let is_met = body.profile.has_met_unicode(body.node);
+        let can_wait = !is_met && self.translator.rarity(self.variant).is_some();
+        if can_wait || !may_decode {
+            return self.plain_string_elem(body, text, service, actuals, may_decode);
+        }
+        self.succeed_if(body, Test::new(position, Relation::Below, text.length));
+        let failure = self.failure(body);
+        self.attempt(body, Routine::DECODE_STRING, actuals, |builder, results, slow| {
+            // Where no other string has been met, a loop gets a copy without the test for them.
+            let other = if is_met { builder.new_block() } else { builder.new_cold_block() };
+            let (done, odds) = (builder.new_block(), if is_met { 0.5 } else { 1.0 });
+            builder.require(Test::new(text.after, Relation::Equal, 0), other, odds);
+            let byte = builder.byte_of(text, position);
             // Only a forged string has a zero byte here.
             builder.expect(Test::new(byte, Relation::NotEqual, 0), failure);
-            builder.emit(Instr::Copy { to: results[0], from: byte.into() });
+            builder.emit(Instr::Copy { to: results[0], from: byte });
             builder.end(Exit::Jump(done));
 
             builder.current = other;
+            builder.decoded_character(pointer, position, results[0], slow);
+            builder.enter(done);
+        })
+    }
+
+    /// The short form, which leaves all but plain strings to the service. With `may_decode`, many
+    /// of those have the rule optimised anew.
+    fn plain_string_elem(
+        &mut self,
+        body: &mut Body<'a>,
+        text: Text,
+        service: Routine,
+        actuals: &Actuals,
+        may_decode: bool,
+    ) -> Vec<Val> {
+        let (position, counter) = (actuals.values[2], body.profile.unicode_counter(body.node));
+        // No byte is above this unless the string is plain, and no zero byte of a forged one.
+        let floor = self.compute(text.after, Op::ShiftLeft, 8);
+        self.succeed_if(body, Test::new(position, Relation::Below, text.length));
+        self.attempt(body, service, actuals, |builder, results, slow| {
+            let byte = builder.byte_of(text, position);
+            let other = if may_decode { builder.new_cold_block() } else { slow };
+            builder.expect(Test::new(floor, Relation::Less, byte), other);
+            builder.emit(Instr::Copy { to: results[0], from: byte });
             if may_decode {
-                builder.decoded_character(pointer, position, results[0], slow);
+                let done = std::mem::replace(&mut builder.current, other);
+                builder.emit(Instr::Count(counter));
+                builder.spend_on_rare_path();
+                builder.end(Exit::Jump(slow));
+                builder.current = done;
             }
-            builder.end(Exit::Jump(if may_decode { done } else { slow }));
-            builder.current = done;
         })
     }
 
@@ -173,13 +215,36 @@ impl<'a> Builder<'a> {
         self.set(Cell::List(stack, Field::Length), grown);
     }
 
-    /// The order of two strings, each given by a list and a pointer, found a word at a time. Each
-    /// outcome is a constant on a path of its own, so that a test of it that follows is folded in.
+    /// The order of two strings, each given by a list and a pointer.
     pub(super) fn compare_strings(&mut self, values: &[Val]) -> Val {
         let texts = [self.string(values[0], values[1]), self.string(values[2], values[3])];
+        self.order_of(texts, None)
+    }
+
+    /// `compare string n`. Only in plain strings is a number of characters one of bytes.
+    pub(super) fn compare_beginnings(&mut self, values: &[Val]) -> Val {
+        let texts = [self.string(values[0], values[1]), self.string(values[2], values[3])];
+        let (other, done) = (self.new_cold_block(), self.new_block());
+        let after = self.compute(texts[0].after, Op::Or, texts[1].after);
+        self.expect(Test::new(after, Relation::Equal, 0), other);
+        let order = self.order_of(texts, Some(values[4]));
+        let to = self.copy(order);
+        self.end(Exit::Jump(done));
+        self.current = other;
+        // It declines nothing that has passed the checks.
+        let from = self.call_leaf(Leaf::CompareStringN, &values[..5]).into();
+        self.emit(Instr::Copy { to, from });
+        self.enter(done);
+        to.into()
+    }
+
+    /// Compares a word at a time, and no more than `most_bytes`. Each outcome is a constant on a path of
+    /// its own, so that a test of it that follows is folded in.
+    fn order_of(&mut self, texts: [Text; 2], most_bytes: Option<Val>) -> Val {
         let [left, right, decisive] = [(); 3].map(|()| self.function.new_var());
+        let step = self.copy(0);
         let (same, differing) = (self.new_block(), self.new_block());
-        let found = Difference { words: [left, right], decisive, same, differing };
+        let found = Difference { words: [left, right], step, decisive, same, differing };
         let is_short =
             |text: &Text| text.constant.is_some_and(|it| it.words.len() <= UNROLLED_WORDS);
         let constant_side = texts.iter().position(is_short);
@@ -195,6 +260,12 @@ impl<'a> Builder<'a> {
             let shifted = self.compute(word, Op::ShiftRight, shift);
             self.compute(shifted, Op::And, 0xff)
         });
+        if let Some(most) = most_bytes {
+            let passed = self.compute(step, Op::Multiply, 4);
+            let within = self.compute(zeros, Op::ShiftRight, 3);
+            let passed = self.compute(passed, Op::Add, within);
+            self.require(Test::new(passed, Relation::Less, most), same, 0.8);
+        }
         let (less, more, done) = (self.new_block(), self.new_block(), self.new_block());
         if constant_side.is_none() {
             // The search also stops where both strings end.
@@ -221,7 +292,7 @@ impl<'a> Builder<'a> {
     }
 
     fn find_difference(&mut self, texts: [Text; 2], found: &Difference) {
-        let step = self.copy(0);
+        let step = found.step;
         let (again, unended) = (self.new_block(), self.new_cold_block());
         self.enter(again);
         let words = texts.map(|text| self.word_of(text, step.into()));
@@ -251,6 +322,7 @@ impl<'a> Builder<'a> {
             let differs = self.new_block();
             self.require(Test::new(word, Relation::Equal, known), differs, 0.3);
             let rest = std::mem::replace(&mut self.current, differs);
+            self.emit(Instr::Copy { to: found.step, from: (step as Word).into() });
             self.emit(Instr::Copy { to: found.words[side], from: known.into() });
             self.emit(Instr::Copy { to: found.words[1 - side], from: word });
             self.emit(Instr::Compute {
@@ -267,7 +339,7 @@ impl<'a> Builder<'a> {
 
     fn word_of(&mut self, text: Text, step: Val) -> Val {
         let index = self.compute(text.before, Op::Add, step);
-        self.load(Address { memory: text.memory, index, offset: 1 })
+        self.load(Address { index, ..text.address() })
     }
 
     /// A forged string may hold no zero byte. It then ends with its words.
@@ -300,6 +372,8 @@ impl<'a> Builder<'a> {
 struct Difference {
     /// A word of each string, for `differing`.
     words: [Var; 2],
+    /// The number of words before those.
+    step: Var,
     /// Its lowest bit that is set lies in the first byte of those words that differs or is zero.
     decisive: Var,
     same: BlockId,

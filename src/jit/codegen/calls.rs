@@ -1,7 +1,7 @@
 //! Calls of other rules, and requests to Rust.
 
 use aleph_rt::Leaf;
-use cranelift_codegen::ir::types::{I32, I64};
+use cranelift_codegen::ir::types::{F64, I32, I64};
 use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData, SourceLoc, Value};
 
 use super::memory::Pointer;
@@ -25,6 +25,7 @@ pub enum Callee {
     Rust(usize),
     /// A leaf function that takes the state and so many words.
     Leaf(usize),
+    FunctionOfReals,
     PreservingTrampoline,
 }
 
@@ -43,6 +44,7 @@ impl Emitter<'_> {
             Callee::Leaf(words) => {
                 signature(self.native_convention, &[vec![I64], vec![I32; words]].concat(), &[I32])
             }
+            Callee::FunctionOfReals => signature(self.native_convention, &[F64; 2], &[F64]),
             Callee::PreservingTrampoline => preserving_signature(),
         });
         self.signatures.push((callee, imported));
@@ -71,6 +73,12 @@ impl Emitter<'_> {
         let answer =
             self.call_symbol(Callee::Rust(arguments.len()), Symbol::Callback(callback), arguments);
         answer.expect("the signature has a result")
+    }
+
+    pub(super) fn call_function_of_reals(&mut self, leaf: Leaf, operands: [Value; 2]) -> Value {
+        self.window_next = None;
+        let result = self.call_symbol(Callee::FunctionOfReals, Symbol::Leaf(leaf), &operands);
+        result.expect("the signature has a result")
     }
 
     pub(super) fn call(&mut self, call: &Call) {

@@ -2,14 +2,21 @@
 
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self, InstBuilder, JumpTableData, TrapCode, Value};
+use smallvec::SmallVec;
 
 use super::Emitter;
 use super::overflow::Checked;
-use crate::flat::Tier;
-use crate::flat::{Block, BlockId, Exit, Relation, SiteId, Test, Val};
+use crate::flat::{Block, BlockId, Exit, MAX_DETAILS, Relation, SiteId, Test, Tier, Val};
 use crate::jit::header::header_offset;
 use crate::jit::object::{FaultPoint, Place};
 use crate::jit::symbol::Callback;
+
+/// The way out of the latest check in the current block, which the next can share if it reports the same.
+pub struct FailedCheck {
+    site: SiteId,
+    details: SmallVec<[Val; MAX_DETAILS]>,
+    block: ir::Block,
+}
 
 impl Emitter<'_> {
     pub(super) fn exit(&mut self, at: BlockId, block: &Block) {
@@ -75,18 +82,28 @@ impl Emitter<'_> {
         made: Option<Checked>,
         cold: bool,
     ) {
-        let (passed, failed) = (self.new_block(cold), self.new_block(true));
+        let passed = self.new_block(cold);
+        let is_alike =
+            |earlier: &&FailedCheck| earlier.site == site && *earlier.details == *details;
+        let shared = self.failed_check.as_ref().filter(is_alike).map(|earlier| earlier.block);
+        let failed = shared.unwrap_or_else(|| self.new_block(true));
         self.branch(holds, passed, failed);
-        let state = self.state.take();
-        self.continue_in(failed);
-        self.fail(Some(site), details, made);
-        self.state = state;
+        if shared.is_none() {
+            let state = self.state.take();
+            self.builder.switch_to_block(failed);
+            self.fail(Some(site), details, made);
+            self.state = state;
+            // Only in optimised code does a variable keep its value throughout a block.
+            self.failed_check = (self.surroundings.tier == Tier::Optimised)
+                .then(|| FailedCheck { site, details: details.into(), block: failed })
+                .filter(|_| made.is_none());
+        }
         self.continue_in(passed);
     }
 
     /// The details go through memory, so that they make no demands on registers before the check.
     fn fail(&mut self, site: Option<SiteId>, details: &[Val], made: Option<Checked>) {
-        let mut known = smallvec::SmallVec::new();
+        let mut known = SmallVec::new();
         for (at, &detail) in (0..).zip(details) {
             known.push(match detail {
                 Val::Const(word) => Some(word),

@@ -90,14 +90,16 @@ impl Emitter<'_> {
     /// nothing else needs it, only a failure does the addition.
     pub(super) fn detail(&mut self, detail: Val) -> Value {
         let value = self.value(detail);
-        if self.surroundings.tier == Tier::Optimised
-            && let Some(InstructionData::Binary { opcode: Opcode::Iadd, args: [x, y] }) =
-                self.made_by(value)
-            && self.made_by(y).is_some_and(|made| made.opcode() == Opcode::Iconst)
-        {
-            return self.builder.ins().iadd(x, y);
-        }
-        value
+        self.as_sum_with_constant(value).map_or(value, |[x, y]| self.builder.ins().iadd(x, y))
+    }
+
+    /// The operands, if optimised code has made a value by adding a constant.
+    fn as_sum_with_constant(&self, value: Value) -> Option<[Value; 2]> {
+        let InstructionData::Binary { opcode: Opcode::Iadd, args } = self.made_by(value)? else {
+            return None;
+        };
+        let is_constant = self.made_by(args[1])?.opcode() == Opcode::Iconst;
+        (is_constant && self.surroundings.tier == Tier::Optimised).then_some(args)
     }
 
     fn compute(&mut self, op: Op, left: Val, right: Val) -> Value {
@@ -108,6 +110,14 @@ impl Emitter<'_> {
             // Only an addition can become an instruction that leaves its operand as it is.
             (Op::Subtract, Val::Const(amount)) => {
                 return self.compute(Op::Add, left, amount.wrapping_neg().into());
+            }
+            // Cranelift would look through both additions, and put one constant into a register.
+            (Op::Add, Val::Const(amount)) => {
+                let x = self.value(left);
+                if self.as_sum_with_constant(x).is_some() {
+                    let y = self.value(amount.wrapping_neg().into());
+                    return self.builder.ins().isub(x, y);
+                }
             }
             (Op::Multiply, Val::Const(factor)) => {
                 let x = self.value(left);
@@ -240,6 +250,17 @@ impl Emitter<'_> {
             }
             (Relation::Fits(Op::Subtract), _, Val::Const(step @ 0..)) => {
                 (left, IntCC::SignedGreaterThanOrEqual, (Word::MIN + step).into())
+            }
+            (Relation::Fits(Op::Multiply), other, Val::Const(factor @ 2..))
+            | (Relation::Fits(Op::Multiply), Val::Const(factor @ 2..), other) => {
+                let (least, most) = (Word::MIN / factor, Word::MAX / factor);
+                let distance = self.compute(Op::Subtract, other, least.into());
+                let within = as_wanted(IntCC::UnsignedLessThanOrEqual, wanted);
+                return self.builder.ins().icmp_imm_u(
+                    within,
+                    distance,
+                    i64::from(most.abs_diff(least)),
+                );
             }
             (Relation::Fits(op), ..) => {
                 let (_, overflows) = self.with_overflow(op, left, right);

@@ -67,15 +67,18 @@ impl Emitter<'_> {
             return self.reduce(extended);
         }
         let kind = self.types[var];
+        if kind == Type::Real {
+            return self.load_real(at.for_type(kind));
+        }
         let value = self.load(machine_type(kind), at.for_type(kind));
-        if matches!(kind, Type::Real | Type::RealVector) { self.swap_halves(value) } else { value }
+        if kind == Type::RealVector { self.swap_halves(value) } else { value }
     }
 
     /// Stores a word, a real or a vector in a list.
     pub(super) fn store_typed(&mut self, value: Value, at: Pointer) {
         let (value, kind) = match self.builder.func.dfg.value_type(value) {
             I32 => (value, Type::Word),
-            F64 => (self.swap_halves(value), Type::Real),
+            F64 => (self.stored_form(value), Type::Real),
             F64X2 => (self.swap_halves(value), Type::RealVector),
             _ => (value, Type::Vector),
         };

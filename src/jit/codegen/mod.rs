@@ -89,6 +89,7 @@ struct Emitter<'a> {
     /// The pointer to the next byte of a window that was last used, by its file and field.
     window_next: Option<(Val, usize, Value)>,
     checked: Option<overflow::Checked>,
+    failed_check: Option<exits::FailedCheck>,
     /// The address of the slots of baseline code, which Cranelift folds into each use.
     slots: Option<Value>,
     /// The address of the execution counts, which baseline code has at hand from its entry on.
@@ -137,7 +138,7 @@ fn emit(
     flat.parameters.iter().for_each(|&var| assignments[var] += 1);
     for (at, block) in &flat.blocks {
         block.assigns(|var| assignments[var] += 1);
-        for &to in block.exit.successors() {
+        for to in block.exit.successors() {
             entries[to] += 1;
             starts_cycle[to] |= to <= at;
         }
@@ -168,6 +169,7 @@ fn emit(
         state: None,
         window_next: None,
         checked: None,
+        failed_check: None,
         slots: None,
         counts: None,
         outer_slots: None,
@@ -191,7 +193,7 @@ fn emit(
         }
         emitter.take_parameters(flat, at);
         emitter.window_next = inherited[at];
-        emitter.checked = None;
+        (emitter.checked, emitter.failed_check) = (None, None);
         emitter.state = providers[at].and_then(|provider| provided[&provider]);
         for (position, instr) in block.instrs.iter().enumerate() {
             emitter.note_origin(|| origin(flat, instr, block.instrs[..position].last()));
@@ -199,7 +201,7 @@ fn emit(
         }
         provided.entry(at).and_modify(|state| *state = Some(emitter.state()));
         emitter.note_origin(|| block.span);
-        for &to in block.exit.successors().into_iter().filter(|to| entries[**to] == 1) {
+        for to in block.exit.successors().into_iter().filter(|&to| entries[to] == 1) {
             inherited[to] = emitter.window_next;
         }
         emitter.exit(at, block);

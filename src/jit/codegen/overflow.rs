@@ -31,7 +31,7 @@ impl Emitter<'_> {
     /// Makes the calculation of a check, if it is one that needs the overflow flag, and gives that.
     pub(super) fn check_overflow(&mut self, test: Test) -> Option<(Checked, Value)> {
         let Test { left, relation: Relation::Fits(op), right } = test else { return None };
-        let needs_flag = op == Op::Multiply || left.var().is_some() && right.var().is_some();
+        let needs_flag = left.var().is_some() && right.var().is_some();
         // Only there does a variable keep its value throughout a block.
         (needs_flag && self.surroundings.tier == Tier::Optimised).then(|| {
             let (result, overflows) = self.with_overflow(op, left, right);

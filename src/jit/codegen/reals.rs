@@ -7,6 +7,7 @@ use cranelift_codegen::ir::types::{F64, F64X2, I8X16, I32, I64};
 use cranelift_codegen::ir::{ConstantData, Endianness, InstBuilder, MemFlagsData, Value};
 
 use super::Emitter;
+use super::memory::Pointer;
 use crate::flat::{RealOp, Relation, Test, Val};
 
 pub fn condition(relation: Relation) -> FloatCC {
@@ -24,8 +25,14 @@ impl Emitter<'_> {
             return self.builder.ins().f64const(Ieee64::with_bits(bits));
         }
         let (x, y) = (self.value(left), self.value(right));
+        let is_single = self.builder.func.dfg.value_type(x) == F64;
         let ins = self.builder.ins();
         match op {
+            RealOp::Function(leaf) => {
+                self.call_function_of_reals(leaf, [x, if right.var().is_some() { y } else { x }])
+            }
+            RealOp::Absolute if is_single => ins.band(x, y),
+            RealOp::Negate if is_single => ins.bxor(x, y),
             // Of two NaNs a processor passes on its first operand, and these two rules their second.
             RealOp::Add => ins.fadd(y, x),
             RealOp::Multiply => ins.fmul(y, x),
@@ -64,21 +71,36 @@ impl Emitter<'_> {
         self.builder.ins().bitcast(F64, MemFlagsData::new(), bits)
     }
 
-    /// A list holds the high word of a real first, and the processor wants the low one first. This
-    /// takes one real, or a vector of two.
-    pub(super) fn swap_halves(&mut self, value: Value) -> Value {
-        const ORDER: [u8; 16] = [4, 5, 6, 7, 0, 1, 2, 3, 12, 13, 14, 15, 8, 9, 10, 11];
-        let is_single = self.builder.func.dfg.value_type(value) == F64;
+    /// A list holds the high word of a real first, and the processor wants the low one first.
+    /// Widening the halves brings them into a vector in one instruction.
+    pub(super) fn load_real(&mut self, at: Pointer) -> Value {
+        let halves = self.builder.ins().uload32x2(at.flags, at.base, at.offset);
+        let swapped = self.shuffle_words(halves, [2, 0, 2, 0]);
+        self.builder.ins().extractlane(swapped, 0)
+    }
+
+    /// The bits of a real as a list holds them. Going through an integer register spares the
+    /// floating-point units, which such code is short of.
+    pub(super) fn stored_form(&mut self, real: Value) -> Value {
+        let bits = self.builder.ins().bitcast(I64, MemFlagsData::new(), real);
+        self.builder.ins().rotl_imm_u(bits, 32)
+    }
+
+    /// Turns a vector of two reals into the form of a list, or back.
+    pub(super) fn swap_halves(&mut self, reals: Value) -> Value {
+        self.shuffle_words(reals, [1, 0, 3, 2])
+    }
+
+    /// Gives two reals that are made of the words of a vector with these numbers.
+    fn shuffle_words(&mut self, vector: Value, words: [u8; 4]) -> Value {
+        let order = words.into_iter().flat_map(|word| 4 * word..4 * word + 4).collect();
+        let order = self.builder.func.dfg.immediates.push(order);
         let lanes = MemFlagsData::new().with_endianness(Endianness::Little);
-        let order = self.builder.func.dfg.immediates.push(ConstantData::from(&ORDER[..]));
-        // Filling both lanes is cheaper than clearing one, and can be part of a load.
-        let vector = if is_single { self.builder.ins().splat(F64X2, value) } else { value };
         let bytes = self.builder.ins().bitcast(I8X16, lanes, vector);
         // No byte is taken from the second operand. Using `bytes` twice would keep a load apart.
         let zeros = self.builder.func.dfg.constants.insert(ConstantData::from(&[0_u8; 16][..]));
         let unused = self.builder.ins().vconst(I8X16, zeros);
-        let swapped = self.builder.ins().shuffle(bytes, unused, order);
-        let vector = self.builder.ins().bitcast(F64X2, lanes, swapped);
-        if is_single { self.builder.ins().extractlane(vector, 0) } else { vector }
+        let shuffled = self.builder.ins().shuffle(bytes, unused, order);
+        self.builder.ins().bitcast(F64X2, lanes, shuffled)
     }
 }

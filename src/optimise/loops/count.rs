@@ -19,6 +19,8 @@ pub struct Count {
     pub step: Sum,
     /// From 0 up to, not including, [`FAR`].
     pub room: Val,
+    /// Whether `room` is a whole number of steps.
+    pub is_exact: bool,
     pub tests: Vec<Test>,
 }
 
@@ -48,6 +50,7 @@ impl Induction<'_> {
         let (low, high) = (self.progression(goes_on.left)?, self.progression(goes_on.right)?);
         let (mut step, mut gap) = (low.step.plus(-1, &high.step), high.first.plus(-1, &low.first));
         let mut tests = Vec::new();
+        let is_exact = goes_on.relation == Relation::NotEqual;
         match (goes_on.relation, step.as_constant()) {
             (Relation::NotEqual, Some(sign @ (1 | -1))) => {
                 (step, gap) = (step.times(sign), gap.times(sign));
@@ -75,16 +78,18 @@ impl Induction<'_> {
                 // The two meet only if their distance is a whole number of steps.
                 (step, gap) = (step.times(stride.signum()), gap.times(stride.signum()));
                 let distance = self.value(&gap);
-                tests.push(Test::new(0, Relation::Less, distance));
                 let rest = self.compute(distance, Op::Remainder, stride.abs());
                 tests.push(Test::new(rest, Relation::Equal, 0));
             }
             _ => return None,
         }
-        let is_strict = goes_on.relation != Relation::LessOrEqual;
-        let room = self.value(&gap.offset(-Word::from(is_strict)));
+        let room = self.value(&match goes_on.relation {
+            Relation::LessOrEqual => gap,
+            Relation::NotEqual => gap.plus(-1, &step),
+            _ => gap.offset(-1),
+        });
         tests.push(Test::new(room, Relation::Below, FAR));
-        Some(Count { block, staying, leaving, step, room, tests })
+        Some(Count { block, staying, leaving, step, room, is_exact, tests })
     }
 
     /// Whether a block can run in the last iteration, the one that the count ends.

@@ -6,21 +6,29 @@
 //! `unroll` and `vectorise`, which all put a faster copy of a loop in front of it, behind *guards*
 //! that send control to the original whenever the copy's assumptions do not hold.
 
+mod accesses;
 mod count;
 mod hoist;
 mod linear;
+mod promote;
 mod recurrences;
 mod rotate;
+mod sink;
 mod unroll;
 mod vectorise;
 mod version;
+
+use std::rc::Rc;
+use std::sync::Arc;
 
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 
 pub use hoist::run as hoist;
+pub use promote::run as promote;
 pub use recurrences::{rebase_counters, regroup_sums};
 pub use rotate::run as rotate;
+pub use sink::run as sink;
 pub use unroll::{peel, unroll};
 pub use vectorise::run as vectorise;
 pub use version::{version, version_outer};
@@ -35,10 +43,10 @@ pub type Loop = crate::graph::Loop<BlockId>;
 const RARE: f32 = 0.01;
 
 pub struct Loops {
-    pub graph: Graph<BlockId>,
+    pub graph: Rc<Graph<BlockId>>,
     /// Inner ones first.
     pub all: Vec<Loop>,
-    dominators: Dominators<BlockId>,
+    dominators: Arc<Dominators<BlockId>>,
     definitions: Definitions,
     /// The greatest weight of any block.
     peak: f32,
@@ -49,7 +57,7 @@ impl Loops {
     pub fn of(function: &mut Function) -> Option<Self> {
         // Most functions have no edge that leads to an earlier block, and so need no graph.
         let leads_back =
-            |(at, block): (BlockId, &Block)| block.exit.successors().iter().any(|&&to| to <= at);
+            |(at, block): (BlockId, &Block)| block.exit.successors().iter().any(|&to| to <= at);
         if !function.blocks.iter().any(leads_back) {
             return None;
         }
@@ -139,6 +147,23 @@ fn add_preheader(function: &mut Function, graph: &Graph<BlockId>, found: &Loop) 
 
 fn instrs<'a>(function: &'a Function, found: &'a Loop) -> impl Iterator<Item = &'a Instr> {
     found.body.iter().flat_map(|&at| &function.blocks[at].instrs)
+}
+
+/// The edges that leave a loop.
+fn exits(function: &Function, found: &Loop) -> Vec<(BlockId, BlockId)> {
+    let mut exits = Vec::new();
+    for &from in &found.body {
+        let ways = function.blocks[from].exit.successors().into_iter();
+        exits.extend(ways.filter(|&to| !found.contains(to)).map(|to| (from, to)));
+    }
+    exits
+}
+
+/// Has instructions done on the way from a branch to one of its targets.
+fn add_to_edge(function: &mut Function, from: BlockId, to: BlockId, instrs: Vec<Instr>) {
+    let Block { weight, cold, .. } = function.blocks[to];
+    let between = function.add_block(Block { instrs, cold, ..Block::jump(to, Vec::new(), weight) });
+    function.blocks[from].redirect(to, between);
 }
 
 /// Its instructions and branches.

@@ -264,7 +264,8 @@ fn travel(
     in_last_iteration: bool,
 ) -> Val {
     let reach = count.step.times(in_last_iteration.into()).plus(1, &count.room.into());
-    let Some(step) = count.step.as_constant() else {
+    let keeps_pace = side.step == count.step || side.step == count.step.times(-1);
+    let Some(step) = count.step.as_constant().filter(|_| !(count.is_exact && keeps_pace)) else {
         return induction.value(&reach.times(if side.step == count.step { 1 } else { -1 }));
     };
     let (reach, own) = (induction.value(&reach), induction.value(&side.step));

@@ -168,11 +168,16 @@ impl Knowledge {
                 self.learn((left, Relation::Below, right), true);
                 self.learn((left.plus(more.into()), Relation::Below, right), true);
             }
+            // The pass `chains` puts off checks of two variables, so nothing may rest on those.
+            (Relation::Fits(_), _) if left.base.is_some() && right.base.is_some() => {}
             (Relation::Fits(Op::Add), true) => {
                 self.narrow(left, (ANY.0 - d, ANY.1 - c));
                 self.narrow(right, (ANY.0 - b, ANY.1 - a));
             }
             (Relation::Fits(Op::Subtract), true) => _ = self.narrow(left, (ANY.0 + c, ANY.1 + d)),
+            (Relation::Fits(Op::Multiply), true) if c == d && c > 0 => {
+                self.narrow(left, (ANY.0 / c, ANY.1 / c));
+            }
             _ => {}
         }
     }
@@ -262,6 +267,7 @@ mod tests {
             AllBelow(2),
             Fits(Op::Add),
             Fits(Op::Subtract),
+            Fits(Op::Multiply),
         ];
         let mut random = fastrand::Rng::with_seed(1);
         let mut decided = 0;

@@ -22,7 +22,7 @@ use knowledge::Number;
 pub use numbering::extremum;
 use numbering::{Expression, Numbering};
 use parameters::Arrivals;
-use words::Words;
+use words::{Place, Words};
 
 /// An edge into a block whose branch is certain to go one way when it is reached by this edge.
 pub struct DecidedEdge {
@@ -133,8 +133,7 @@ impl Walk<'_> {
         std::mem::swap(&mut block.instrs, &mut self.values.instrs);
         self.values.function.blocks[at] = block;
 
-        let successors = self.values.function.blocks[at].exit.successors();
-        for to in Vec::from_iter(successors.into_iter().copied()) {
+        for to in self.values.function.blocks[at].exit.successors() {
             self.is_reached[to] = true;
             self.pass_arguments(at, to);
             if self.extra == Extra::FindDecidedEdges {
@@ -241,8 +240,11 @@ impl Walk<'_> {
                 }
                 true
             }
-            Instr::LoadByte { to, .. }
-            | Instr::QueryWindow { to, query: WindowQuery::Byte(_), .. } => {
+            Instr::LoadByte { to, address, byte } => {
+                values.known.narrow(to.into(), (0, u8::MAX.into()));
+                self.load_once(to, address.memory, Place::Byte(self.place(address), byte))
+            }
+            Instr::QueryWindow { to, query: WindowQuery::Byte(_), .. } => {
                 values.known.narrow(to.into(), (0, u8::MAX.into()));
                 true
             }
@@ -252,7 +254,7 @@ impl Walk<'_> {
             Instr::Store { address, from } if values.function.type_of(from) == Type::Word => {
                 let place = self.place(address);
                 self.words.forget_place(address.memory, place);
-                self.words.remember(address.memory, place, from);
+                self.words.remember(address.memory, Place::Word(place), from);
                 true
             }
             _ => {
@@ -282,10 +284,18 @@ impl Walk<'_> {
         let constant = table.filter(|list| list.kind == ListKind::Table).and_then(|table| {
             table.words.get(place.offset.wrapping_sub(table.start) as u32 as usize).copied()
         });
-        let known = constant.map(Val::Const).or_else(|| self.words.find(address.memory, place));
+        if let Some(constant) = constant {
+            self.values.replace(to, constant.into());
+            return false;
+        }
+        self.load_once(to, address.memory, Place::Word(place))
+    }
+
+    fn load_once(&mut self, to: Var, memory: Memory, place: Place) -> bool {
+        let known = self.words.find(memory, place);
         match known {
             Some(value) => self.values.replace(to, value),
-            None => self.words.remember(address.memory, place, to.into()),
+            None => self.words.remember(memory, place, to.into()),
         }
         known.is_none()
     }

@@ -10,14 +10,21 @@ use crate::graph::{Dominators, Graph};
 const MOST_WORDS: usize = 24;
 
 #[derive(Clone, Default)]
-pub struct Words(Vec<(Memory, Number, Val)>);
+pub struct Words(Vec<(Memory, Place, Val)>);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Place {
+    Word(Number),
+    /// A byte that lies some way after a word.
+    Byte(Number, Val),
+}
 
 impl Words {
-    pub fn find(&self, memory: Memory, place: Number) -> Option<Val> {
+    pub fn find(&self, memory: Memory, place: Place) -> Option<Val> {
         self.0.iter().find(|word| word.1 == place && word.0.overlaps(memory)).map(|word| word.2)
     }
 
-    pub fn remember(&mut self, memory: Memory, place: Number, value: Val) {
+    pub fn remember(&mut self, memory: Memory, place: Place, value: Val) {
         if self.0.len() == MOST_WORDS {
             self.0.remove(0);
         }
@@ -26,7 +33,7 @@ impl Words {
 
     /// Forgets the words that a store of one word may hit.
     pub fn forget_place(&mut self, memory: Memory, place: Number) {
-        let is_neighbour = |other: Number| other.base == place.base && other != place;
+        let is_neighbour = |other| matches!(other, Place::Word(other) if other.base == place.base && other != place);
         self.0.retain(|word| !word.0.overlaps(memory) || is_neighbour(word.1));
     }
 

@@ -1,7 +1,7 @@
 //! The primitives behind the bundled module `real`.
 
-use aleph_rt::Service;
 use aleph_rt::services::real;
+use aleph_rt::{Leaf, Service};
 
 use crate::stdlib::numeric::Real;
 use crate::stdlib::primitive::Code::{self, Runtime};
@@ -16,19 +16,20 @@ pub static PRIMITIVES: &[Primitive] = primitives! {
     Internal Function "real subtr" "+>ah+>al+>bh+>bl+h>+l>" => inline(Real::Subtract, real::subtr);
     Internal Function "real mult" "+>ah+>al+>bh+>bl+h>+l>" => inline(Real::Multiply, real::mult);
     Internal Function "real div" "+>ah+>al+>bh+>bl+h>+l>" => inline(Real::Divide, real::div);
-    Internal Function "real power" "+>ah+>al+>bh+>bl+h>+l>" => Runtime(real::power);
+    Internal Function "real power" "+>ah+>al+>bh+>bl+h>+l>" => inline(Real::Power, real::power);
     Internal Function "real negate" "+>ah+>al+h>+l>" => inline(Real::Negate, real::negate);
     Internal Function "real abs" "+>ah+>al+h>+l>" => inline(Real::Absolute, real::abs);
     Internal Function "real floor" "+>ah+>al+h>+l>" => inline(Real::Floor, real::floor);
     Internal Function "real ceiling" "+>ah+>al+h>+l>" => inline(Real::Ceiling, real::ceiling);
     Internal Function "real round" "+>ah+>al+h>+l>" => inline(Real::Round, real::round);
     Internal Function "real sqrt" "+>ah+>al+h>+l>" => inline(Real::SquareRoot, real::sqrt);
-    Internal Function "real sin" "+>ah+>al+h>+l>" => Runtime(real::sin);
-    Internal Function "real cos" "+>ah+>al+h>+l>" => Runtime(real::cos);
-    Internal Function "real tan" "+>ah+>al+h>+l>" => Runtime(real::tan);
-    Internal Function "real arctan" "+>ah+>al+h>+l>" => Runtime(real::arctan);
-    Internal Function "real ln" "+>ah+>al+h>+l>" => Runtime(real::ln);
-    Internal Function "real exp" "+>ah+>al+h>+l>" => Runtime(real::exp);
+    Internal Function "real sin" "+>ah+>al+h>+l>" => inline(Real::Function(Leaf::Sin), real::sin);
+    Internal Function "real cos" "+>ah+>al+h>+l>" => inline(Real::Function(Leaf::Cos), real::cos);
+    Internal Function "real tan" "+>ah+>al+h>+l>" => inline(Real::Function(Leaf::Tan), real::tan);
+    Internal Function "real arctan" "+>ah+>al+h>+l>"
+        => inline(Real::Function(Leaf::Arctan), real::arctan);
+    Internal Function "real ln" "+>ah+>al+h>+l>" => inline(Real::Function(Leaf::Ln), real::ln);
+    Internal Function "real exp" "+>ah+>al+h>+l>" => inline(Real::Function(Leaf::Exp), real::exp);
     Internal Function "real sign" "+>h+>l+sign>" => inline(Real::Sign, real::sign);
     Internal Question "real less" "+>ah+>al+>bh+>bl" => inline(Real::Less, real::less);
     Internal Question "real lseq" "+>ah+>al+>bh+>bl" => inline(Real::LessOrEqual, real::lseq);
