@@ -136,7 +136,12 @@ impl<'a> Checker<'a, '_> {
     fn filler(&mut self, list: Layout, filler: &syntax::Filler) -> Filler {
         let span = filler.span;
         let content = match &filler.stuff {
-            Stuff::Word(value) => Content::Word(self.value(value)),
+            Stuff::Word(value) => {
+                if self.wants_advice() {
+                    self.advise_on_number(value.span);
+                }
+                Content::Word(self.value(value))
+            }
             Stuff::Text(text) => Content::String(self.unit.text(text, &self.context, self.symbols)),
             Stuff::Block { values, star } => Content::Block(self.block(list, values, *star, span)),
             Stuff::Keyed { values, star } => {

@@ -154,6 +154,10 @@ impl<'a, 'c> Checker<'a, 'c> {
         self.settle_stack_demands();
         self.refuse_recursive_macros(own());
         self.report_unused(own());
+        let is_sound = self.findings.errors() == 0 && self.differences.has_modern_library;
+        if self.findings.advises && is_sound && !unit.bases[0].is_bundled {
+            self.advise_on_words(first..end);
+        }
     }
 
     fn enter(&mut self, context: Context) {
@@ -185,7 +189,7 @@ impl<'a, 'c> Checker<'a, 'c> {
                 let raised = self.findings.raised();
                 let rule = body::rule(self, item, head, body);
                 if self.wants_advice() && self.findings.raised() == raised {
-                    self.advise_on_rule(&rule);
+                    self.advise_on_choices(&rule);
                 }
                 self.rule = None;
                 Meaning::Rule(Box::new(rule))

@@ -5,7 +5,7 @@
 use super::{Checker, ItemId, Sort};
 use crate::lang::Signature;
 use crate::source::Span;
-use crate::syntax::{Action, Alternative, Body, Call, Head, Member, Notation};
+use crate::syntax::{Action, Alternative, Body, Call, Head, Member, Notation, Symbol};
 
 /// The rule or root whose body is being checked.
 #[derive(Clone, Copy)]
@@ -60,6 +60,10 @@ pub fn call_of(member: &Member) -> Option<&Call> {
         Action::Call(call) => Some(call),
         _ => None,
     }
+}
+
+pub fn callee(member: &Member) -> Option<Symbol> {
+    call_of(member).map(|call| call.rule.symbol)
 }
 
 pub fn relation_of(member: &Member) -> Option<&Call> {

@@ -4,7 +4,8 @@
 //! `load` finds its modules and obeys the pragmats, `check` judges names, affixes and flow, and
 //! `lower` makes ALICE. `choice` decides which dialects to attempt and which result counts; it
 //! asks `direction` how the files are used and `meaning` whether the choice matters, and
-//! `ambiguity` has the words for a choice that was a guess.
+//! `ambiguity` has the words for a choice that was a guess. `repair` tries out the fix of the first
+//! message, and looks for a better one.
 //!
 //! All files come through a [`FileSystem`], so nothing here does input or output.
 
@@ -15,6 +16,7 @@ mod choice;
 mod direction;
 mod index;
 mod meaning;
+mod repair;
 #[cfg(test)]
 mod tests;
 
@@ -52,9 +54,12 @@ pub fn translate(
         Ok(text) => text,
         Err(error) => return Translation { diagnostics: vec![*error], ..Translation::default() },
     };
-    let mut translation =
-        FrontEnd { text, settings, files, sources, symbols: Symbols::default() }.choose_dialect();
-    syntax::explain(&mut translation.diagnostics, translation.dialect, sources);
+    let mut front = FrontEnd { text, settings, files, sources, symbols: Symbols::default() };
+    let mut translation = front.choose_dialect();
+    syntax::explain(&mut translation.diagnostics, translation.dialect, front.sources);
+    if translation.dialect == Dialect::Modular {
+        front.try_fixes(&mut translation.diagnostics);
+    }
     translation
 }
 

@@ -59,6 +59,11 @@ impl SourceText {
         }
     }
 
+    /// A script with another text in the same place.
+    pub fn script_with(&self, text: String) -> Script {
+        Script { name: self.given_name.clone(), path: self.path.clone(), bytes: text.into() }
+    }
+
     pub fn parse(&self, dialect: Dialect, bare_root: bool, symbols: &mut Symbols) -> syntax::File {
         let input =
             Input { file: &self.source, name: &self.given_name, lossy: self.lossy, bare_root };

@@ -25,7 +25,12 @@ pub fn describe(stop: &Stop, image: &Image) -> Option<Diagnostic> {
 fn hint_for_newcomers(fault: &Fault, image: &Image) -> Option<&'static str> {
     let &Fault::Index { list, index, lower, upper, .. } = fault else { return None };
     if upper < lower && image.lists[list].kind == ListKind::Stack {
-        return Some("a stack grows only by an extension, such as `(* x -> s *) s`");
+        return Some(
+            "a stack grows only by an extension, such as `(* x -> s *) s`; `<<s > >>s` tests whether it is empty",
+        );
+    }
+    if upper >= lower && index.checked_sub(upper) == Some(1) {
+        return Some("this is just past the end; a walk tests `p > >>list` before each use of `p`");
     }
     (index == 0).then_some("an index is an address, not a position: the first is `<<` of the list")
 }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Span;
+use super::{SourceFile, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Severity {
@@ -59,6 +59,19 @@ pub struct Fix {
     pub title: String,
     /// In the order of the text, in one file, and without overlap.
     pub edits: Vec<Edit>,
+}
+
+impl Fix {
+    /// The changed text; none unless the edits lie in order in this file.
+    pub(crate) fn applied_to(&self, file: &SourceFile) -> Option<String> {
+        let offset = |at: u32| at.checked_sub(file.start).map(|offset| offset as usize);
+        let (mut text, mut copied) = (String::new(), 0);
+        for edit in &self.edits {
+            text.extend([file.text.get(copied..offset(edit.span.start)?)?, &edit.replacement]);
+            copied = offset(edit.span.end)?;
+        }
+        Some(text + file.text.get(copied..)?)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -18,7 +18,7 @@ mod token;
 mod tree;
 
 pub use findings::Findings;
-pub use hints::{Style, explain};
+pub use hints::{Candidate, Style, candidates, explain};
 pub use lexer::{DEFAULT_TAB_WIDTH, Scan, TAB_WIDTHS, commas_in, scan, tags_in};
 pub use parser::{Input, parse};
 pub use remark::Remark;

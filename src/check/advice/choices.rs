@@ -1,8 +1,9 @@
 //! Tests that do not choose what they seem to.
 
+use super::loops::jumps_to;
 use crate::check::position::{Position, call_of, end_of, relation_of};
-use crate::check::{Checker, ItemId, Meaning, Operand, Rule, Sort, Step};
-use crate::lang::{Affix, Limit, RuleKind};
+use crate::check::{Checker, ItemId, Meaning, Rule, Sort};
+use crate::lang::Limit;
 use crate::source::{Diagnostic, Span};
 use crate::syntax::{self, Action, Body, Member, Symbol, Tag};
 
@@ -13,18 +14,34 @@ const DEEPEST: usize = 12;
 struct Surroundings {
     /// If the body fails, so does the root.
     ends_run: bool,
-    /// Something is still to be done after the body.
-    has_sequel: bool,
     depth: usize,
+    outer_loop: Option<Span>,
 }
 
 impl<'a> Checker<'a, '_> {
-    pub(super) fn advise_on_choices(&mut self, rule: &Rule) {
+    /// For the rule in hand, which has no error.
+    pub fn advise_on_choices(&mut self, rule: &Rule) {
         let Some(own) = self.rule else { return };
         let name = self[own.item].name;
-        self.advise_on_recursion(own.item, own.body);
-        let around =
-            Surroundings { ends_run: name.symbol == Symbol::ROOT, has_sequel: false, depth: 0 };
+        let endless = self.recursion_before_tests(own.item, own.body);
+        if let Some(warning) = endless.or_else(|| self.advice_on_same_call(own.item, rule)) {
+            self.findings.advise(warning);
+        }
+        let ends_run = name.symbol == Symbol::ROOT;
+        for local in own.body.locals.iter().filter(|_| ends_run) {
+            let global = self.scope.tags.get(&local.symbol).and_then(|items| items.first());
+            if let Some(global) = global
+                .map(|&item| &self[item])
+                .filter(|item| item.used && matches!(item.sort, Sort::Variable { .. }))
+            {
+                let warning =
+                    Diagnostic::error(local.span, "this local hides a variable that the rules use");
+                let warning = warning.related(global.name.span, "the root does not see this");
+                self.findings
+                    .advise(warning.hint("a global needs no mention in the head of a rule"));
+            }
+        }
+        let around = Surroundings { ends_run, depth: 0, outer_loop: None };
         self.advise_on_body(
             rule,
             own.body,
@@ -40,25 +57,29 @@ impl<'a> Checker<'a, '_> {
         label: Option<Tag>,
         around: Surroundings,
     ) {
-        if let Some(label) = label {
-            self.advise_on_loop(rule, body, label);
+        let mut outer_loop = around.outer_loop;
+        if let Some(label) =
+            label.filter(|&label| body.alternatives.iter().any(|each| jumps_to(each, label)))
+        {
+            if let Some(warning) = self.advice_on_loop(rule, body, label, outer_loop) {
+                self.findings.advise(warning);
+            }
+            outer_loop = Some(body.alternatives[0].span.to(end_of(body)));
         }
         for (alternative, each) in body.alternatives.iter().enumerate() {
             let guard = Position { body, alternative, index: 0 };
             let warning = self
                 .second_test(guard, around)
                 .or_else(|| self.repeated_guard(guard))
-                .or_else(|| self.swallowed_sequel(guard));
+                .or_else(|| self.advice_on_ranges(guard))
+                .or_else(|| self.swallowed_sequel(guard))
+                .or_else(|| self.swallowed_class(guard));
             let has_warned = warning.map(|warning| self.findings.advise(warning)).is_some();
             for (index, member) in each.members.iter().enumerate() {
                 let position = Position { index, ..guard };
                 let ends_run = around.ends_run && !(position.is_guard() && position.has_rival());
                 if let Action::Compound(inner) = &member.action {
-                    let inside = Surroundings {
-                        ends_run,
-                        has_sequel: around.has_sequel || !position.is_last(),
-                        depth: around.depth + 1,
-                    };
+                    let inside = Surroundings { ends_run, depth: around.depth + 1, outer_loop };
                     if inside.depth < DEEPEST {
                         self.advise_on_body(rule, inner, inner.label, inside);
                     }
@@ -82,7 +103,7 @@ impl<'a> Checker<'a, '_> {
             own.can_fail || own.acts
         })?;
         let test = &members[index];
-        if call_of(test).is_none() || !self.behaviour(test).is_test() {
+        if !self.is_plain_test(test) {
             return None;
         }
         let subject = |member: &Member| {
@@ -119,6 +140,19 @@ impl<'a> Checker<'a, '_> {
         let mut warning = self.with_one_guard(warning, Position { index, ..guard });
         warning.notes[0] = "if failure is meant, say so: `(test; -)`".into();
         Some(warning)
+    }
+
+    /// A call of a question, or a group of nothing but such calls.
+    fn is_plain_test(&mut self, member: &Member) -> bool {
+        match &member.action {
+            Action::Compound(body) => body
+                .alternatives
+                .iter()
+                .flat_map(|each| &each.members)
+                .all(|each| self.is_plain_test(each)),
+            Action::Call(_) => self.behaviour(member).is_test(),
+            _ => false,
+        }
     }
 
     /// `a, b; a, c`
@@ -169,10 +203,16 @@ impl<'a> Checker<'a, '_> {
             before.trim().is_empty().then_some(place.column)
         };
         let one_line = !self.text(previous.span).contains('\n');
-        let is_in_line = indent(sequel.span)?
-            <= indent(first.span).or(indent(guard.body.alternatives[0].span))?;
+        let own_indent = indent(first.span).or(indent(guard.body.alternatives[0].span));
+        let is_in_line =
+            indent(sequel.span).zip(own_indent).is_some_and(|(sequel, own)| sequel <= own);
+        let is_line_end = call_of(sequel).is_some_and(|call| {
+            matches!(&call.actuals[..], [only] if matches!(self.text(only.span), "newline" | "\"%n\""))
+        });
+        let ends_one_line =
+            is_line_end && guard.members().len() == 2 && !self.text(first.span).contains("%n");
         let ends_line = |member: &Member| self.text(member.span).contains("%n");
-        if !one_line || !is_in_line || ends_line(twin) != ends_line(first) {
+        if !one_line || !(is_in_line || ends_one_line) || ends_line(twin) != ends_line(first) {
             return None;
         }
         let warning = Diagnostic::error(
@@ -191,102 +231,47 @@ impl<'a> Checker<'a, '_> {
         ))
     }
 
-    /// A rule that calls itself before any test.
-    fn advise_on_recursion(&mut self, rule: ItemId, body: &Body) {
-        for member in body.alternatives[0].members.iter().filter(|_| body.classifier.is_none()) {
-            let Some(callee) = call_of(member).and_then(|call| self.look_up(call.rule).ok()) else {
-                return;
-            };
-            if callee == rule {
-                let warning = Diagnostic::error(
-                    member.span,
-                    "this rule calls itself before any test, and so without end",
-                );
-                let warning = self.with_hiding(
-                    warning.hint(
-                        "start with an alternative that does not, as in `n = 0, 1 -> r; ...`",
-                    ),
-                    rule,
-                );
-                return self.findings.advise(warning);
-            } else if !matches!(self[callee].meaning, Meaning::Primitive(primitive) if !primitive.kind.can_fail())
-            {
-                return;
-            }
-        }
+    /// `= c = [/a/], this, +`
+    fn swallowed_class(&self, first: Position) -> Option<Diagnostic> {
+        let is_last = first.alternative + 1 == first.body.alternatives.len();
+        let last =
+            first.members().last().filter(|_| is_last && first.alternative().area.is_some())?;
+        matches!(last.action, Action::Succeed).then_some(())?;
+        self.comma_for_else(Diagnostic::error(last.span, "this `+` is no class of its own"), first)
     }
 
-    /// A relation whose failure ends the run in silence.
+    /// A rule that calls itself before any test.
+    fn recursion_before_tests(&mut self, rule: ItemId, body: &Body) -> Option<Diagnostic> {
+        for member in body.alternatives[0].members.iter().filter(|_| body.classifier.is_none()) {
+            let callee = self.look_up(call_of(member)?.rule).ok()?;
+            if callee == rule {
+                let message = "this rule calls itself before any test, and so without end";
+                let hint = "start with an alternative that does not, as in `n = 0, 1 -> r; ...`";
+                return Some(
+                    self.with_hiding(Diagnostic::error(member.span, message).hint(hint), rule),
+                );
+            }
+            matches!(self[callee].meaning, Meaning::Primitive(primitive) if !primitive.kind.can_fail()).then_some(())?;
+        }
+        None
+    }
+
+    /// A test whose failure ends the run in silence.
     fn fatal_test(&mut self, position: Position, around: Surroundings) -> Option<Diagnostic> {
         let member = position.member();
-        let relation = relation_of(member)?;
+        self.is_plain_test(member).then_some(())?;
         let warning =
             Diagnostic::error(member.span, "if this test fails, the root fails and the run ends");
         let is_loop = matches!(position.members().last()?.action, Action::Jump(_));
-        if position.is_guard() && around.depth > 0 && !position.is_last() {
-            return (around.has_sequel && !is_loop).then(|| self.with_else(warning, position));
+        if let Some(explained) = self.comma_for_else(warning.clone(), position) {
+            return Some(explained);
+        } else if position.is_guard() && around.depth > 0 && !position.is_last() {
+            let chooses = !position.members().iter().all(|each| self.is_plain_test(each));
+            return (chooses && !is_loop).then(|| self.with_else(warning, position));
         }
+        let relation = relation_of(member)?;
         let is_fixed = matches!(relation.actuals[0].operand, syntax::Operand::Name(name) if self.look_up(name).is_ok_and(|item| matches!(self[item].sort, Sort::Constant)));
         self.as_assignment(warning, position)
             .filter(|_| !is_fixed && (around.depth == 0 || position.index > 0))
-    }
-
-    /// A loop whose test looks only at words that nothing in the loop changes.
-    fn advise_on_loop(&mut self, rule: &Rule, body: &Body, label: Tag) {
-        let (guard, whole) =
-            (&body.alternatives[0].members[0], body.alternatives[0].span.to(end_of(body)));
-        let jumps = |each: &syntax::Alternative| matches!(each.members.last().map(|last| &last.action), Some(Action::Jump(to)) if to.symbol == label.symbol);
-        if relation_of(guard).is_none()
-            || body.alternatives.len() > 2
-            || body.classifier.is_some()
-            || !body.alternatives.iter().any(jumps)
-        {
-            return;
-        }
-        let inside = || rule.nodes.iter().filter(|node| whole.contains(node.span));
-        let tested = inside().find_map(|node| match &node.step {
-            Step::Call { actuals, .. } if node.span == guard.span => Some(actuals),
-            _ => None,
-        });
-        let Some(tested) = tested.filter(|all| {
-            all.iter().any(|each| matches!(each, Operand::Slot(_) | Operand::Variable(_)))
-        }) else {
-            return;
-        };
-        if tested.iter().any(|each| matches!(each, Operand::Element(_))) {
-            return;
-        }
-        let is_same = |one: &Operand, other: &Operand| match (one, other) {
-            (Operand::Slot(one), Operand::Slot(other)) => one == other,
-            (Operand::Variable(one), Operand::Variable(other)) => one == other,
-            _ => false,
-        };
-        let reads_globals =
-            tested.iter().any(|each| !matches!(each, Operand::Slot(_) | Operand::Value(_)));
-        let may_end = |step: &Step, span: Span| match step {
-            Step::Call { callee, actuals, .. } if span != guard.span => {
-                let Sort::Rule(signature, _) = self[*callee].sort else {
-                    return true;
-                };
-                let is_primitive = matches!(self[*callee].meaning, Meaning::Primitive(_));
-                let changes = |(formal, actual): (Affix, &Operand)| match formal {
-                    Affix::Stack(_) => reads_globals,
-                    _ => formal.is_stored() && tested.iter().any(|each| is_same(each, actual)),
-                };
-                signature.kind.can_fail()
-                    || signature.kind == RuleKind::Exit
-                    || (reads_globals && !is_primitive)
-                    || signature.formals().zip(actuals).any(changes)
-            }
-            Step::Extend { .. } => reads_globals,
-            _ => false,
-        };
-        if !inside().any(|node| may_end(&node.step, node.span)) {
-            let warning = Diagnostic::error(
-                guard.span,
-                "nothing in this loop changes what its test looks at",
-            );
-            self.findings.advise(warning.hint("once it goes round, it never ends; step on before the jump, as with `incr + i` or `next + list + p`"));
-        }
     }
 }

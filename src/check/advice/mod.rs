@@ -1,14 +1,25 @@
 //! Warnings, given only with `-W`, about valid ALEPH that is almost never what is meant.
 //!
 //! A correct program may do any of these things on purpose, so each warning is kept to a narrow
-//! pattern. `choices` looks at the alternatives of a rule as they are written, and `words` at what
-//! its graph does with addresses, counts and characters, which are all just words to the checks.
+//! pattern. `choices` and `ranges` look at the alternatives of a rule as they are written, and `loops`
+//! at how its graph goes round. The others need to know which `sorts` of value reach each word, and
+//! `contents` works that out for a whole unit: `words` then visits each node, and finds addresses
+//! and counts that are taken for each other, with the help of `limits`, `characters` and
+//! `arithmetic`. `calls` tells them all what a node does.
 
+mod arithmetic;
+mod calls;
+mod characters;
 mod choices;
+mod contents;
+mod limits;
+mod loops;
+mod ranges;
+mod sorts;
 mod words;
 
-use super::{Checker, Rule};
-use crate::source::Diagnostic;
+use super::Checker;
+use crate::source::{Diagnostic, Span};
 use crate::syntax::{self, Term};
 
 impl<'a> Checker<'a, '_> {
@@ -16,10 +27,15 @@ impl<'a> Checker<'a, '_> {
         self.findings.wants_advice() && self.differences.has_modern_library
     }
 
-    /// For the rule in hand, which has no error.
-    pub fn advise_on_rule(&mut self, rule: &Rule) {
-        self.advise_on_choices(rule);
-        self.advise_on_words(rule);
+    /// `(1 2 3)` is 123.
+    pub fn advise_on_number(&mut self, span: Span) {
+        let groups: Vec<_> = self.text(span).split_whitespace().collect();
+        let is_decimal = groups.iter().all(|group| group.bytes().all(|byte| byte.is_ascii_digit()));
+        if is_decimal && groups.iter().skip(1).any(|group| group.len() < 3) {
+            let message = format!("spaces do not end a number, so this is {}", groups.concat());
+            let warning = Diagnostic::error(span, message).hint("commas part the words of a list");
+            self.findings.advise(warning.replace(span, groups.join(", ")));
+        }
     }
 
     /// `2 ^ 8` is 10.

@@ -1,322 +1,305 @@
 //! Addresses, counts and characters that are taken for each other.
 
+use cranelift_entity::iter_entity_range;
+use rustc_hash::FxHashSet;
+
+use super::calls::{Shown, Use, is_at, is_slot, operands, stored};
+use super::contents::Contents;
+use super::sorts::*;
 use crate::check::{
-    Checker, ItemId, Meaning, Node, Operand, Reference, Rule, Sort, Step, Value, Zone, shape_of,
+    Checker, Class, Element, ItemId, Meaning, Node, Operand, Reference, Rule, Sort, Step, Value,
+    Zone, shape_of,
 };
-use crate::lang::{Affix, Limit};
-use crate::source::{Diagnostic, Span};
-use crate::stdlib::{Code, Effect, Operation, Primitive, Shortcut};
-use crate::syntax::{ListSort, Stuff};
+use crate::lang::Affix;
+use crate::source::Diagnostic;
+use crate::stdlib::Effect;
+use crate::syntax::ListSort;
 
 const ADDRESSES: &str = "a list is indexed by addresses, which start at `<<list` and not at 0";
 
-/// What all the stores into a local show it to hold.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Content {
-    Unset,
-    /// Only numbers are stored in it, and it is stepped.
-    Count,
-    /// Only characters are read into it.
-    Character,
-    /// Only a limit of this list is stored in it, and it is stepped.
-    Address(ItemId),
-    Anything,
-}
-
-/// A call of a primitive.
-#[derive(Clone, Copy)]
-struct Use<'r> {
-    primitive: &'static Primitive,
-    actuals: &'r [Operand],
-    span: Span,
-}
-
-impl<'r> Use<'r> {
-    fn operation(self) -> Option<Operation> {
-        if let Code::Inline(operation) = self.primitive.code { Some(operation) } else { None }
-    }
-
-    fn is_relation(self) -> bool {
-        self.primitive.has_own_syntax() && self.primitive.kind.can_fail()
-    }
-
-    fn walks(self) -> bool {
-        matches!(self.operation(), Some(Operation::Next | Operation::Previous))
-    }
-
-    /// The words that it prints as numbers or characters.
-    fn printed(self) -> &'r [Operand] {
-        let signature = self.primitive.signature();
-        // The word after a table is the address of a string in it.
-        let skipped = match self.primitive.has(Effect::TakesFormat) {
-            true => signature.fixed().len() + 1,
-            false if signature.affixes == [Affix::File, Affix::In] => 1,
-            false => return &[],
-        };
-        self.actuals
-            .get(skipped..)
-            .filter(|_| self.primitive.has(Effect::WritesFile))
-            .unwrap_or_default()
-    }
-
-    /// The slot that it moves by one.
-    fn stepped(self) -> Option<u32> {
-        match (self.operation()?, self.actuals) {
-            (Operation::Increment | Operation::Decrement, [Operand::Slot(slot)]) => Some(*slot),
-            (
-                Operation::Add | Operation::Subtract,
-                [Operand::Slot(from), Operand::Value(Value::Number(1)), Operand::Slot(to)],
-            ) if from == to => Some(*to),
-            _ => None,
-        }
-    }
-}
-
-fn operands(node: &Node) -> Vec<&Operand> {
-    match &node.step {
-        Step::Call { actuals, .. } => actuals.iter().collect(),
-        Step::Extend { fields, .. } => fields.iter().map(|(source, _)| source).collect(),
-        Step::Classify { source, .. } => vec![source],
-        _ => Vec::new(),
-    }
+/// A node with what is known of the words there.
+pub(super) struct Scene<'s, 'c, 'a> {
+    pub checker: &'s Checker<'a, 'c>,
+    pub rule: &'s Rule<'a>,
+    contents: &'s std::cell::RefCell<Contents<'s, 'a>>,
+    slots: &'s [Content],
 }
 
 impl Checker<'_, '_> {
-    pub(super) fn advise_on_words(&mut self, rule: &Rule) {
-        let contents = self.contents(rule);
-        let holds = |operand: &Operand, content| matches!(operand, Operand::Slot(slot) if contents[*slot as usize] == content);
-        // By slot: a list of several fields that it is an index of.
-        let mut indexed = vec![None; contents.len()];
-        let (mut is_index, mut warnings) = (vec![false; contents.len()], Vec::new());
-        for operand in rule.nodes.iter().flat_map(operands) {
-            let Operand::Element(element) = operand else { continue };
-            let Operand::Slot(slot) = element.index else { continue };
-            is_index[slot as usize] = true;
-            if holds(&element.index, Content::Count) {
-                let warning = Diagnostic::error(
-                    element.span,
-                    format!(
-                        "the index {} is a count, not an address",
-                        self.quoted(rule.tag_of(slot).span)
-                    ),
-                );
-                warnings.push(warning.note(ADDRESSES).hint("walk a list with `<<list -> p, (again: p > >>list; ..., next + list + p, :again)`; add to a stack with `(* x -> s *) s`"));
-            } else if let Reference::Global(list) = element.list
-                && holds(&element.index, Content::Address(list))
-                && matches!(self[list].sort, Sort::List(_, fields) if shape_of(fields).calibre > 1)
-            {
-                indexed[slot as usize] = Some(list);
+    /// For the items of a unit without errors.
+    pub fn advise_on_words(&mut self, items: std::ops::Range<ItemId>) {
+        let rules = iter_entity_range(items).filter_map(|item| match &self[item].meaning {
+            Meaning::Rule(rule) => Some((item, &**rule)),
+            _ => None,
+        });
+        let rules: Vec<_> = rules.collect();
+        let is_open = self.module_of(0).is_some();
+        let Some((contents, states)) = Contents::of(&self.checked, &rules, is_open) else { return };
+        let (contents, walked) = (contents.into(), self.lists_in_use(&rules));
+        let (mut warnings, mut sums, mut prints_codes) = (Vec::new(), Vec::new(), false);
+        for (&(item, rule), states) in rules.iter().zip(&states) {
+            for (index, node) in rule.nodes.iter().enumerate() {
+                let Some(slots) = states.before(index) else { continue };
+                let scene = Scene { checker: self, rule, contents: &contents, slots };
+                let call = Use::of(&self.checked, node);
+                let warning = (call.and_then(|call| scene.call(call, index)))
+                    .or_else(|| scene.elements(node))
+                    .or_else(|| scene.classification(node))
+                    .or_else(|| scene.list_for_word(node, &walked).filter(|_| !is_open));
+                warnings.extend(warning.map(|warning| (item, warning)));
+                sums.extend(call.and_then(|call| scene.sum_of_codes(call)).map(|sum| (item, sum)));
+                prints_codes |= call.is_some_and(|call| scene.prints_codes(call));
             }
         }
-        for node in &rule.nodes {
-            if let Step::Classify { source, classes } = &node.step {
-                let is_digits = |zone: &Zone| {
-                    matches!(
-                        zone,
-                        Zone::Range(Some(Value::Number(0 | 1)), Some(Value::Number(9)))
-                            | Zone::Single(Value::Number(1..=7))
-                    )
-                };
-                let class = classes.iter().find(|class| {
-                    holds(source, Content::Character) && class.zones.iter().any(is_digits)
+        warnings.extend(sums.into_iter().filter(|_| prints_codes));
+        for (item, warning) in warnings {
+            self.enter(self[item].context);
+            self.findings.advise(warning);
+        }
+    }
+
+    /// The lists of which more is ever seen than the top, or whose top serves as a variable.
+    fn lists_in_use(&self, rules: &[(ItemId, &Rule)]) -> FxHashSet<ItemId> {
+        let nodes = rules.iter().flat_map(|(_, rule)| &rule.nodes);
+        let stored = nodes.clone().flat_map(|node| stored(&self.checked, node));
+        let changed = stored.filter_map(|place| match place {
+            Operand::Element(element) => Some(element.list),
+            _ => None,
+        });
+        let lists = nodes.flat_map(operands).filter_map(|operand| match operand {
+            Operand::Element(element) if !self.is_bare(element) => Some(element.list),
+            Operand::List(list) | Operand::Limit(_, list) => Some(*list),
+            _ => None,
+        });
+        lists.chain(changed).filter_map(global).collect()
+    }
+
+    /// Whether it is written as just the tag of its list.
+    pub fn is_bare(&self, element: &Element) -> bool {
+        !self.text(element.span).contains(['[', '*'])
+    }
+}
+
+pub fn global(list: Reference) -> Option<ItemId> {
+    if let Reference::Global(list) = list { Some(list) } else { None }
+}
+
+impl<'c> Scene<'_, 'c, '_> {
+    pub fn content(&self, operand: &Operand) -> Content {
+        self.contents.borrow_mut().read(operand, self.slots)
+    }
+
+    pub fn is_text(&self, list: ItemId) -> bool {
+        self.contents.borrow().is_text(list)
+    }
+
+    pub fn tag(&self, item: ItemId) -> &'c str {
+        self.checker.text(self.checker[item].name.span)
+    }
+
+    pub fn list_of(&self, content: Content) -> &'c str {
+        content.list.map_or("list", |list| self.tag(list))
+    }
+
+    /// An operand as the text has it.
+    pub fn spelt(&self, operand: &Operand) -> String {
+        let slot = |slot| self.checker.text(self.rule.tag_of(slot).span);
+        match *operand {
+            Operand::Slot(own) => slot(own).into(),
+            Operand::Variable(item) | Operand::Value(Value::Constant(item)) => {
+                self.tag(item).into()
+            }
+            Operand::Value(Value::Number(number)) => number.to_string(),
+            Operand::Value(Value::Character(character)) => format!("/{character}/"),
+            Operand::List(Reference::Global(list)) => self.tag(list).into(),
+            Operand::List(Reference::Formal(list)) => slot(list).into(),
+            Operand::Limit(limit, list) => {
+                limit.symbol().to_owned() + &self.spelt(&Operand::List(list))
+            }
+            Operand::Element(ref element) => self.checker.text(element.span).into(),
+            _ => String::new(),
+        }
+    }
+
+    pub fn calls(&self) -> impl Iterator<Item = Use<'_>> {
+        self.rule.nodes.iter().filter_map(|node| Use::of(&self.checker.checked, node))
+    }
+
+    fn call(&self, call: Use, node: usize) -> Option<Diagnostic> {
+        if let Some([left, right]) = call.compared() {
+            return self
+                .end_of_list(call, left, right)
+                .or_else(|| self.test_for_empty(call))
+                .or_else(|| {
+                    [(left, right), (right, left)].into_iter().find_map(|(one, other)| {
+                        (self.address_and_count(call, one, other))
+                            .or_else(|| self.character_and_number(call, one, other))
+                    })
                 });
-                warnings.extend(class.map(|class| {
-                    let warning = digit_for_character(class.span);
-                    let is_all = self.text(class.span).replace(' ', "") == "[0:9]";
-                    if is_all { warning.replace(class.span, "[/0/:/9/]") } else { warning }
-                }));
-            }
-            let Some(call) = self.use_of(node) else { continue };
-            if let Some((slot, list)) =
-                call.stepped().and_then(|slot| Some((slot, indexed[slot as usize]?)))
-            {
-                warnings.push(self.step_into_block(call, rule.tag_of(slot).span, list));
-            }
-            warnings.extend(self.compared(call, holds).or_else(|| self.printed_address(call)));
-            warnings.extend(
-                self.address_for_word(call, rule, &contents, &is_index).or_else(|| invisible(call)),
-            );
         }
-        warnings.into_iter().for_each(|warning| self.findings.advise(warning));
-    }
-
-    fn use_of<'r>(&self, node: &'r Node) -> Option<Use<'r>> {
-        let Step::Call { callee, actuals, .. } = &node.step else { return None };
-        let Meaning::Primitive(primitive) = self[*callee].meaning else { return None };
-        Some(Use { primitive, actuals, span: node.span })
-    }
-
-    /// By slot.
-    fn contents(&self, rule: &Rule) -> Vec<Content> {
-        let mut contents = vec![Content::Anything; rule.formals.len()];
-        contents.resize(rule.formals.len() + rule.locals.len(), Content::Unset);
-        for node in &rule.nodes {
-            let Step::Call { callee, actuals, .. } = &node.step else { continue };
-            let Sort::Rule(signature, _) = self[*callee].sort else { continue };
-            let stored = match self.use_of(node) {
-                Some(call) if call.stepped().is_some() || call.walks() => continue,
-                Some(call) => match (call.primitive.code, call.actuals) {
-                    (
-                        Code::Inline(Operation::Transport),
-                        [Operand::Value(Value::Number(-1..=1000)), ..],
-                    ) => Content::Count,
-                    (
-                        Code::Inline(Operation::Transport),
-                        [Operand::Limit(Limit::Lower | Limit::Upper, Reference::Global(list)), _],
-                    ) => Content::Address(*list),
-                    (Code::Shortcut(Shortcut::GetChar | Shortcut::AheadChar, _), _) => {
-                        Content::Character
-                    }
-                    _ => Content::Anything,
-                },
-                None => Content::Anything,
-            };
-            for (formal, actual) in signature.formals().zip(actuals) {
-                if let (Affix::Out | Affix::InOut, Operand::Slot(slot)) = (formal, actual) {
-                    let content = &mut contents[*slot as usize];
-                    *content = if [Content::Unset, stored].contains(content) {
-                        stored
-                    } else {
-                        Content::Anything
-                    };
+        let mut printed = call.printed(&self.checker.checked).into_iter();
+        let warning = printed.find_map(|(word, shown)| {
+            self.address_for_word(call, word).or_else(|| match shown {
+                Shown::AsNumber => {
+                    self.length(call, word).or_else(|| self.character_for_number(call, word))
                 }
-            }
-        }
-        contents
-    }
-
-    fn step_into_block(&self, call: Use, index: Span, list: ItemId) -> Diagnostic {
-        let (index, list) = (self.text(index), self.text(self[list].name.span));
-        let is_forward = matches!(call.operation(), Some(Operation::Increment | Operation::Add));
-        let rule = if is_forward { "next" } else { "previous" };
-        Diagnostic::error(
-            call.span,
-            format!("this moves `{index}` by one word, but a block of `{list}` has several"),
-        )
-        .hint(format!("`{rule}` steps by a whole block"))
-        .replace(call.span, self.written(call.span, "$0 + $1 + $2", &[rule, list, index]))
-    }
-
-    fn compared(&self, call: Use, holds: impl Fn(&Operand, Content) -> bool) -> Option<Diagnostic> {
-        let [left, right] = call.actuals else { return None };
-        call.is_relation().then_some(())?;
-        [(left, right), (right, left)].into_iter().find_map(|pair| match pair {
-            (Operand::Limit(Limit::Lower | Limit::Upper, _), other) if holds(other, Content::Count) || matches!(other, Operand::Value(Value::Number(0..=1000))) => {
-                let warning = Diagnostic::error(call.span, "this compares an address with a count").note(ADDRESSES);
-                Some(warning.hint("`list length + list + n` counts the words, and `<<list > >>list` tests whether there are none"))
-            }
-            (read, Operand::Value(Value::Number(1..=7))) if holds(read, Content::Character) => Some(digit_for_character(call.span)),
-            (read, Operand::Value(Value::Number(9))) if holds(read, Content::Character) && call.operation() == Some(Operation::LessOrEqual) => Some(digit_for_character(call.span)),
-            (read, Operand::Value(Value::Number(-1))) if holds(read, Content::Character) => {
-                Some(Diagnostic::error(call.span, "no character is -1").hint("at the end of the input `getc` fails, and the next alternative is tried"))
-            }
-            _ => None,
-        })
-    }
-
-    /// A local that walks a list is taken for the word that it points at, or compared with one.
-    fn address_for_word(
-        &self,
-        call: Use,
-        rule: &Rule,
-        contents: &[Content],
-        is_index: &[bool],
-    ) -> Option<Diagnostic> {
-        let address = |operand: &Operand| match *operand {
-            Operand::Slot(slot) if let Content::Address(list) = contents[slot as usize] => {
-                Some((slot, list))
-            }
-            _ => None,
-        };
-        let tags = |(slot, list): (u32, ItemId)| {
-            (self.text(rule.tag_of(slot).span), self.text(self[list].name.span))
-        };
-        if let ([left, right], true) = (call.actuals, call.is_relation()) {
-            let (slot, own) = address(left)?;
-            let (index, list) = tags((slot, own));
-            let is_own = |reference| matches!(reference, Reference::Global(list) if list == own);
-            let message = match right {
-                Operand::Limit(Limit::VirtualUpper, other)
-                    if is_own(*other)
-                        && matches!(self[own].sort, Sort::List(ListSort::Stack, _)) =>
-                {
-                    format!("`>{list}` is the last address that `{list}` could ever have")
-                }
-                Operand::Element(top) if is_own(top.list) && self.text(top.span) == list => {
-                    format!("`{list}` alone is the word on its top, not an address")
-                }
-                _ => return None,
-            };
-            return Some(Diagnostic::error(call.span, message).hint(format!(
-                "the last block in use is at `>>{list}`, so `{index} > >>{list}` tests for the end"
-            )));
-        }
-        let summand = match (call.operation(), call.actuals) {
-            (
-                Some(Operation::Add),
-                [Operand::Slot(sum), other, Operand::Slot(result)]
-                | [other, Operand::Slot(sum), Operand::Slot(result)],
-            ) if sum == result => Some(other),
-            _ => None,
-        };
-        let is_walked = |slot: u32| {
-            rule.nodes.iter().filter_map(|node| self.use_of(node)).any(|each| {
-                each.stepped() == Some(slot)
-                    || (each.walks()
-                        && matches!(each.actuals[1], Operand::Slot(own) if own == slot))
+                Shown::AsCharacter => self.number_for_character(call, word),
             })
+        });
+        warning.or_else(|| self.string_address(call)).or_else(|| self.arithmetic(call, node))
+    }
+
+    /// An index that is no address in its list.
+    fn elements(&self, node: &Node) -> Option<Diagnostic> {
+        operands(node).find_map(|operand| {
+            let Operand::Element(element) = operand else { return None };
+            let (index, tag) = (self.content(&element.index), self.spelt(&element.index));
+            if index.is_or_zero(NUMBER) {
+                let message = format!("the index `{tag}` is a count, not an address");
+                return Some(Diagnostic::error(element.span, message).note(ADDRESSES).hint("start a walk with `<<list -> p`, and step with `next + list + p`; `add + <<list + n + p` gives the address of word `n`; a stack grows by `(* x -> s *) s`"));
+            }
+            let (own, list) = (index.list?, global(element.list)?);
+            (index.is(ADDRESS) && own != list).then(|| {
+                let (own, list) = (self.tag(own), self.tag(list));
+                let message = format!("`{tag}` is an address in `{own}`, not in `{list}`");
+                Diagnostic::error(element.span, message).hint("no two lists share an address; walk each with an index of its own, or make one list with two fields")
+            })
+        })
+    }
+
+    fn classification(&self, node: &Node) -> Option<Diagnostic> {
+        let Step::Classify { source, classes } = &node.step else { return None };
+        let ends = |class: &'_ Class| {
+            let zones = class.zones.iter().flat_map(|zone| match *zone {
+                Zone::Single(value) => [Some(value), None],
+                Zone::Range(low, high) => [low, high],
+                Zone::List(_) => [None, None],
+            });
+            zones.flatten().collect::<Vec<_>>()
         };
-        let (index, list) = tags(
-            call.printed()
-                .iter()
-                .chain(summand)
-                .filter_map(address)
-                .find(|&(slot, _)| !is_index[slot as usize] && is_walked(slot))?,
-        );
+        self.area_of_digits(source, classes.iter().map(|class| (class.span, ends(class))))
+    }
+
+    /// A list that is passed where one word is taken.
+    fn list_for_word(&self, node: &Node, walked: &FxHashSet<ItemId>) -> Option<Diagnostic> {
+        let Step::Call { callee, actuals, .. } = &node.step else { return None };
+        let Sort::Rule(signature, head) = self.checker[*callee].sort else { return None };
+        let is_declared = matches!(self.checker[*callee].meaning, Meaning::Rule(_));
+        let prints = Use::of(&self.checker.checked, node)
+            .is_some_and(|call| call.primitive.has(Effect::WritesFile));
+        signature.formals().zip(actuals).find_map(|affix| {
+            let (Affix::In, Operand::Element(element)) = affix else { return None };
+            let list = global(element.list).filter(|_| self.checker.is_bare(element))?;
+            let is_table = matches!(self.checker[list].sort, Sort::List(ListSort::Table, _));
+            (!walked.contains(&list) && (is_declared || is_table && prints)).then_some(())?;
+            let tag = self.tag(list);
+            let message = format!("this passes only the last word of `{tag}`, not the list");
+            let warning = Diagnostic::error(element.span, message)
+                .note(format!("if that word is meant, write `{tag}[>>{tag}]`"));
+            Some(match is_declared {
+                true => warning.related(head, "this takes a word there").hint(
+                    "a rule takes a list as `+ t[]`, and walks it from `<<t` to `>>t` with `next + t + p`",
+                ),
+                false => warning.hint(format!(
+                    "print the words one by one: `<<{tag} -> p, (more: p > >>{tag}; print int + {tag}[p], next + {tag} + p, :more)`"
+                )),
+            })
+        })
+    }
+
+    pub fn step_into_block(&self, call: Use) -> Option<Diagnostic> {
+        let (slot, way) = call.step()?;
+        let is_by_one = matches!(call.actuals, [_] | [_, Operand::Value(Value::Number(1)), _]);
+        let index = self.slots[slot as usize];
+        let list = index.list.filter(|_| is_by_one && index.is(ADDRESS))?;
+        let names_field =
+            |operand: &Operand| is_at(operand, slot) && self.spelt(operand).contains('*');
+        let is_wide = matches!(self.checker[list].sort, Sort::List(_, fields) if shape_of(fields).calibre > 1);
+        let is_walk =
+            || self.compares(&Operand::Slot(slot), |end| matches!(end, Operand::Limit(..)));
+        (is_wide && is_walk() && self.rule.nodes.iter().flat_map(operands).any(names_field))
+            .then_some(())?;
+        let (index, list) = (self.spelt(&Operand::Slot(slot)), self.tag(list));
+        let rule = if way.is_gt() { "next" } else { "previous" };
+        let message =
+            format!("this moves `{index}` by one word, but a block of `{list}` has several");
+        let stepped = self.checker.written(call.span, "$0 + $1 + $2", &[rule, list, &index]);
+        let warning = Diagnostic::error(call.span, message);
+        Some(warning.hint(format!("`{rule}` steps by a whole block")).replace(call.span, stepped))
+    }
+
+    fn address_and_count(&self, call: Use, one: &Operand, other: &Operand) -> Option<Diagnostic> {
+        let (address, count) = (self.content(one), self.content(other));
+        let is_limit = matches!(one, Operand::Limit(..));
+        // An address that is compared with 0 is tested for `nil`.
+        let is_count = if is_limit { count.is(NUMBER) } else { count.is_or_zero(NUMBER) };
+        // The greatest word so far may have been started at the first address.
+        let is_mixed = matches!(other, Operand::Element(element) if global(element.list) == address.list)
+            && address.has(ADDRESS)
+            && address.is(ADDRESS | NUMBER);
+        let is_sign = matches!(other, Operand::Value(Value::Number(..0)));
+        ((address.is(ADDRESS | STRING) || is_mixed) && is_count && !is_sign).then_some(())?;
+        let (tag, list) = (self.spelt(one), self.list_of(address));
+        let hint = match is_limit {
+            true => format!(
+                "a walk starts with `<<{list} -> p`; `list length + {list} + n` counts the words, and `<<{list} > >>{list}` tests whether there are none"
+            ),
+            false => format!(
+                "the word at that address is `{list}[{tag}]`, and `{tag} > >>{list}` tests for the end"
+            ),
+        };
         Some(
-            Diagnostic::error(
-                call.span,
-                format!("`{index}` is an address in `{list}`, not the word there"),
-            )
-            .hint(format!("the word is `{list}[{index}]`")),
+            Diagnostic::error(call.span, "this compares an address with a count")
+                .note(ADDRESSES)
+                .hint(hint),
         )
     }
 
-    /// A string that is printed as a number or a character.
-    fn printed_address(&self, call: Use) -> Option<Diagnostic> {
-        call.printed().iter().find_map(|word| {
-            let Operand::Value(Value::Constant(item)) = word else { return None };
-            let pointer = self[*item].name.span;
-            let mut fillers =
-                self.unit.entries.iter().flat_map(|entry| entry.declaration.fillers());
-            matches!(self[*item].sort, Sort::Pointer).then_some(())?;
-            fillers.find(|filler| {
-                matches!(filler.stuff, Stuff::Text(_))
-                    && filler.pointers.iter().any(|own| own.span == pointer)
-            })?;
-            let (tag, list) = (self.text(pointer), self.text(self.list_of_pointer(pointer)?));
-            let warning = Diagnostic::error(
-                call.span,
+    /// A word that is printed or added up, where what it points at was meant.
+    pub fn address_for_word(&self, call: Use, word: &Operand) -> Option<Diagnostic> {
+        let prints_string = |message: String, list: &str, tag: &str| {
+            let printed = self.checker.written(call.span, "print string + $0 + $1", &[list, tag]);
+            Some(
+                Diagnostic::error(call.span, message)
+                    .hint(format!("`{printed}` prints the string")),
+            )
+        };
+        if let Operand::Element(element) = word
+            && global(element.list)
+                .map_or(self.content(&element.index).is(STRING), |list| self.is_text(list))
+        {
+            let list = self.spelt(&Operand::List(element.list));
+            let message =
+                format!("`{}` is one word of a packed string, not its text", self.spelt(word));
+            return prints_string(message, &list, &self.spelt(&element.index));
+        }
+        let content = self.content(word);
+        if !content.is_or_zero(ADDRESS | STRING) {
+            return None;
+        }
+        let (tag, list) = (self.spelt(word), self.list_of(content));
+        if !content.has(ADDRESS) {
+            return prints_string(
                 format!("this prints the address `{tag}`, not the string there"),
+                list,
+                &tag,
             );
-            Some(warning.hint(format!(
-                "`{}` prints the string",
-                self.written(call.span, "print string + $0 + $1", &[list, tag])
-            )))
+        }
+        let warning = Diagnostic::error(
+            call.span,
+            format!("`{tag}` is an address in `{list}`, not the word there"),
+        );
+        Some(warning.hint(format!(
+            "the word is `{list}[{tag}]`; `list length + {list} + n` gives the number of words"
+        )))
+    }
+
+    /// Whether the rule compares a slot with something that suits it.
+    pub fn compares(&self, word: &Operand, suits: impl Fn(&Operand) -> bool) -> bool {
+        let &Operand::Slot(slot) = word else { return false };
+        let mut sides = self.calls().filter_map(Use::compared);
+        sides.any(|[left, right]| {
+            (is_slot(left, slot) && suits(right)) || (is_slot(right, slot) && suits(left))
         })
     }
-}
-
-fn digit_for_character(span: Span) -> Diagnostic {
-    Diagnostic::error(span, "a character that was read is compared with a small number")
-        .hint("the digit 7 is the character `/7/`, whose code is 55; `get int + STDIN + n` reads a whole number")
-}
-
-/// `putc + 5`
-fn invisible(call: Use) -> Option<Diagnostic> {
-    let is_character = matches!(call.primitive.code, Code::Shortcut(Shortcut::PutChar, _));
-    (is_character && matches!(call.printed(), [Operand::Value(Value::Number(1..=6))])).then(|| {
-        Diagnostic::error(call.span, "this prints a control character, which cannot be seen")
-            .hint("`printf + \"%d\" + n` prints a number, and `/5/` is the digit")
-    })
 }

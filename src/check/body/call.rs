@@ -52,16 +52,16 @@ impl<'a> Builder<'_, 'a, '_> {
         self.facts.has_effect = signature.kind.has_side_effect();
         self.facts.exits = !outcome.succeeds;
         self.callee = (call.notation == Notation::Named).then_some(callee);
-        let (raised, early) = (self.checker.findings.raised(), self.graph.accesses.len());
+        let raised = self.checker.findings.raised();
         let mut actuals = Vec::new();
         if self.has_right_count(call, callee, signature, span) {
             actuals = self.actuals(call, callee, signature);
         } else {
+            self.control.is_unknown = true;
             self.pass_over(&call.actuals);
         }
-        if self.checker.findings.raised() > raised {
-            self.presume_set(&call.actuals, early);
-        }
+        // What a faulty call was meant to read and set is not known.
+        self.control.is_unknown |= self.checker.findings.raised() > raised;
         self.check_format(call, callee);
         self.check_text_format(call, callee);
         let callee = self.forward(call.rule, callee, &mut actuals);
@@ -95,19 +95,6 @@ impl<'a> Builder<'_, 'a, '_> {
             }
             if let syntax::Operand::Name(name) | syntax::Operand::Limit(_, name) = source.operand {
                 self.named(name);
-            }
-        }
-    }
-
-    /// Lets a faulty call read nothing and set all it names, so that no further error follows.
-    fn presume_set(&mut self, actuals: &[Source], early: usize) {
-        self.graph.accesses.truncate(early);
-        self.late.clear();
-        for source in actuals {
-            if let syntax::Operand::Name(name) = source.operand
-                && let Some(slot) = self.slot(name.symbol)
-            {
-                self.late.push(Access { slot, touch: Touch::Supply, span: name.span });
             }
         }
     }

@@ -397,11 +397,37 @@ impl<'a> Builder<'_, 'a, '_> {
         let labels = self.control.regions.iter().filter_map(|region| region.label);
         let labels = labels.map(|label| self.checker.sources.text(label.span));
         let error = Diagnostic::error(label.span, message);
+        let innermost = labels.clone().rfind(|label| !label.starts_with('\''));
+        let last = self.control.regions[1..].iter().rfind(|region| region.label.is_some());
+        let awaits_jump = last.is_some_and(|region| region.jumps.is_empty());
+        if let Some(closed) = self.checker.rule.and_then(|rule| label_in(rule.body, label.symbol)) {
+            let error = error.related(closed, "this group does not hold the jump").note(NOTE);
+            return self.checker.error(match innermost {
+                Some(open) => error
+                    .hint(format!("the loop around this jump is {}", quote(open)))
+                    .replace(label.span, open),
+                None => error
+                    .hint("move the closing parenthesis of that group, so that the jump is inside"),
+            });
+        }
         self.checker.error(match nearest(text, labels.filter(|label| !label.starts_with('\''))) {
             Some(near) => error.hint(format!("did you mean {}?", quote(near))).replace(label.span, near),
             None if is_rule => error.note(NOTE).hint("another rule is called, without a colon").replace(Span { start: jump.start, end: label.span.start }, ""),
+            None if let Some(open) = innermost.filter(|_| awaits_jump) => error.note(NOTE).hint(format!("the label around this jump is {}", quote(open))).replace(label.span, open),
             None if text == "root" => error.note(NOTE).hint("the root has no tag; put its body in a group with a label: `(again: test, work, :again; +)`"),
             None => error.note(NOTE).hint(format!("put what is to be repeated in a group with this label: `({text}: test, work, :{text}; +)`")),
         });
     }
+}
+
+/// The label of a group anywhere in a body.
+fn label_in(body: &Body, symbol: Symbol) -> Option<Span> {
+    let mut members = body.alternatives.iter().flat_map(|alternative| &alternative.members);
+    let own = body.label.filter(|label| label.symbol == symbol).map(|label| label.span);
+    own.or_else(|| {
+        members.find_map(|member| match &member.action {
+            Action::Compound(inner) => label_in(inner, symbol),
+            _ => None,
+        })
+    })
 }

@@ -1,16 +1,18 @@
 //! Holds a format that is written in a call of `printf` against the affixes after it.
 
 use super::Builder;
-use crate::check::{ItemId, Meaning};
+use crate::check::{Checker, ItemId, Meaning, Sort};
 use crate::lang::Check;
 use crate::source::{Diagnostic, Span};
-use crate::stdlib::Effect;
+use crate::stdlib::{Code, Effect, Primitive};
 use crate::syntax::{Call, Operand, Source, Text};
 
 impl Builder<'_, '_, '_> {
     pub fn check_format(&mut self, call: &Call, callee: ItemId) {
         let Meaning::Primitive(rule) = self.checker[callee].meaning else { return };
-        if !rule.has(Effect::TakesFormat) || !self.checker.findings.wants(Check::FormatMistake) {
+        if !rule.has(Effect::TakesFormat) {
+            return self.advise_on_plain_string(call, rule);
+        } else if !self.checker.findings.wants(Check::FormatMistake) {
             return;
         }
         let place = rule.signature().fixed().len() - 1;
@@ -69,6 +71,11 @@ impl Builder<'_, '_, '_> {
                 warning.hint("there are no escapes; print a tab with `%c` and the value 9"),
             );
         }
+        if text.ends_with("/n") && !text.contains("%n") && !text.to_lowercase().ends_with("y/n") {
+            let warning = Diagnostic::error(format.span, "`/n` prints a slash and an `n`");
+            let warning = warning.hint("a line end is written `%n`");
+            findings.advise(warning.replace(format.span, written.replace("/n", "%n")));
+        }
         let is_placeholder = |inner: &str| {
             inner.split_once('}').is_some_and(|(tag, _)| {
                 !tag.is_empty()
@@ -87,8 +94,24 @@ impl Builder<'_, '_, '_> {
         }
     }
 
+    /// `print string + "done%n"`
+    fn advise_on_plain_string(&mut self, call: &Call, rule: &Primitive) {
+        if let [only] = &call.actuals[..]
+            && let Operand::Text(Text::Literal(text)) = &only.operand
+            && matches!(rule.code, Code::Forward { .. })
+            && (text.ends_with("%n") || text.ends_with("\\n"))
+        {
+            let warning = Diagnostic::error(only.span, "this is no format, so it ends no line");
+            let format = self.checker.text(only.span).replace("\\n", "%n");
+            let edits = [(call.rule.span, "printf"), (only.span, &format[..])];
+            self.checker.findings.advise(
+                warning.hint("`printf` prints a line end for `%n`").fix("use `printf`", edits),
+            );
+        }
+    }
+
     fn with_spare_values(
-        &self,
+        &mut self,
         warning: Diagnostic,
         format: &Source,
         wanted: usize,
@@ -96,7 +119,22 @@ impl Builder<'_, '_, '_> {
     ) -> Diagnostic {
         let written = self.checker.text(format.span);
         let Some(open) = written.strip_suffix('"') else { return warning };
-        if written.contains("{}") {
+        let is_pointer = |checker: &mut Checker, name| {
+            checker.look_up(name).is_ok_and(|item| matches!(checker[item].sort, Sort::Pointer))
+        };
+        if let [value] = spare
+            && matches!(value.operand, Operand::Name(name) if is_pointer(self.checker, name))
+            && let Some(string) = self.checker.as_string(value)
+        {
+            let printed = self.checker.written(value.span, ", print string + $0", &[&string]);
+            let warning = warning.hint("a string in a list is printed by a call of its own");
+            let tail = Span { start: format.span.end, end: value.span.end };
+            return if wanted == 0 && !open.ends_with("%n") {
+                warning.replace(tail, printed)
+            } else {
+                warning
+            };
+        } else if written.contains("{}") {
             return warning
                 .hint("a number is marked by `%d`, not by `{}`")
                 .replace(format.span, written.replace("{}", "%d"));

@@ -109,6 +109,8 @@ impl<'a> Builder<'_, 'a, '_> {
                 let slots = visible.take(1000).filter_map(|&(symbol, _)| self.slot(symbol));
                 let spans: Vec<_> = slots.map(|slot| self.tag_of(slot).span).collect();
                 self.checker.report_miss(name, miss, &spans);
+                // What the rule reads and sets depends on what the tag was meant to be.
+                self.control.is_unknown = true;
             }
         }
         None

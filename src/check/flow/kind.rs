@@ -162,6 +162,7 @@ impl Flow<'_, '_> {
             checker.report(Check::RootNeverReturns, |_| {
                 Diagnostic::error(self.span, "the root never returns")
                     .label("every path exits or loops")
+                    .hint("a loop ends in an alternative that does not jump back: `(again: test, work, :again; +)`")
             });
         }
     }

@@ -96,6 +96,9 @@ impl Flow<'_, '_> {
             {
                 return Some(reversed);
             }
+            if let Some(explained) = checker.explain_lost_change(warning.clone(), self.rule, node) {
+                return Some(explained);
+            }
             let affix = if self.graph.usage[slot].is_read { Affix::InOut } else { Affix::Out };
             return Some(checker.redirected(
                 warning.hint("`>x` is a copy; the caller sees a change only of `>x>` or `x>`"),
@@ -137,7 +140,7 @@ impl Flow<'_, '_> {
                     }
                     let (check, hint) = match access.touch {
                         Touch::Store => {
-                            (Check::UnreadValue, Some("use it, or store it where it is needed; `?` takes a result that is not wanted"))
+                            (Check::UnreadValue, Some("use it, or store it where it is needed; `#` takes a result that is not wanted"))
                         }
                         Touch::Update => (Check::UnreadInoutResult, None),
                         _ => return,
@@ -162,7 +165,7 @@ impl Flow<'_, '_> {
                     let hint = if affix == Affix::In {
                         "it could be a local"
                     } else {
-                        "it could be an out affix"
+                        "it could be an out affix; if the old value is needed, as in a swap, keep it in a local first"
                     };
                     let message = "the value that {} brings in is never read";
                     self.report_slot(

@@ -30,7 +30,7 @@ impl Checker<'_, '_> {
         self.signature_of(call)?.formals().nth(index + strings)
     }
 
-    pub(super) fn primitive_of(&mut self, call: &Call) -> Option<&'static Primitive> {
+    pub fn primitive_of(&mut self, call: &Call) -> Option<&'static Primitive> {
         let callee = self.look_up(call.rule).ok()?;
         match self[callee].meaning {
             Meaning::Primitive(primitive) => Some(primitive),
@@ -44,6 +44,13 @@ impl Checker<'_, '_> {
         self.look_up(name).ok()
     }
 
+    fn is_formal_list(&self, actual: &Source) -> bool {
+        let slot = name_of(actual).and_then(|name| self.slots[name.symbol.index()]);
+        let affix =
+            slot.zip(self.rule).and_then(|(slot, rule)| rule.head.types.affixes.get(slot as usize));
+        matches!(affix, Some(Affix::Table(_) | Affix::Stack(_)))
+    }
+
     /// The tag of the list in whose filling a pointer constant is declared.
     pub fn list_of_pointer(&self, pointer: Span) -> Option<Span> {
         let mut declarations = self.unit.entries.iter().map(|entry| &entry.declaration);
@@ -53,7 +60,12 @@ impl Checker<'_, '_> {
     }
 
     /// The two affixes for the string that an actual was meant to be.
-    fn as_string(&mut self, actual: &Source) -> Option<String> {
+    pub fn as_string(&mut self, actual: &Source) -> Option<String> {
+        if let Operand::Element(element) = &actual.operand {
+            let index = element.index.as_ref().filter(|_| element.selector.is_none())?;
+            let parts = [element.list.span, index.span].map(|span| self.text(span));
+            return self.global_of(index).map(|_| self.written(actual.span, "$0 + $1", &parts));
+        }
         let (item, text) = (self.global_of(actual)?, self.text(actual.span));
         Some(match self[item].sort {
             Sort::Pointer => self.written(
@@ -66,6 +78,23 @@ impl Checker<'_, '_> {
         })
     }
 
+    /// `'action' greet + >name: print string + name`, where some call gives a string.
+    fn formal_for_string(&self, error: Diagnostic, actual: &Source) -> Option<Diagnostic> {
+        let (rule, tag) = (self.rule?, self.text(actual.span));
+        let formal = rule.head.formals.iter().find(|formal| self.text(formal.tag.span) == tag)?;
+        let declared = Span { start: formal.tag.span.start - 1, ..formal.tag.span };
+        let text = self.sources.file(declared)?.text.replace(' ', "");
+        let call = format!("{}+\"", self.text(self[rule.item].name.span).replace(' ', ""));
+        let is_free = self.symbols.find("text").is_none();
+        (text.contains(&call) && is_free && self.text(declared).starts_with('>')).then(|| {
+            let edits = [(declared, "text[] + "), (actual.span, "text + ")]
+                .map(|(span, list)| (span.before(), self.written(span, list, &[])));
+            let hint =
+                "a rule takes a string as two formals, a table and an address, and passes both on";
+            error.hint(hint).fix("take the table too", edits)
+        })
+    }
+
     /// `printf` without a format.
     fn lacks_format(&mut self, error: Diagnostic, call: &Call) -> Option<Diagnostic> {
         let primitive =
@@ -75,6 +104,13 @@ impl Checker<'_, '_> {
         if let (Some(string), 1) = (self.as_string(first), call.actuals.len()) {
             let printed = self.written(first.span, "print string + $0", &[&string]);
             return Some(error.hint("a string in a list is printed by `print string`, with the list and its address").replace(span_of(call), printed));
+        }
+        let is_unknown = name_of(first).is_some_and(|name| {
+            self.slots[name.symbol.index()].is_none() && self.look_up(name).is_err()
+        });
+        if is_unknown && call.actuals.len() == 1 {
+            let text = format!("\"{}\"", self.text(first.span));
+            return Some(error.hint("text stands between double quotes").replace(first.span, text));
         }
         (!is_string(first)).then(|| self.printed(error, call, ""))
     }
@@ -106,6 +142,24 @@ impl Checker<'_, '_> {
                 self.written(call.rule.span, " + $0", &[stream]),
             ));
         }
+        let has_marks = call
+            .actuals
+            .first()
+            .is_some_and(|first| is_string(first) && self.text(first.span).contains('%'));
+        if has_marks
+            && primitive.is_some_and(|own| {
+                matches!(own.code, Code::Forward { .. })
+                    && !own.has(Effect::TakesFormat)
+                    && formals[0] != Affix::File
+            })
+            && call.actuals.len() > 1
+        {
+            return Some(
+                error
+                    .hint("only `printf` takes a format and values")
+                    .replace(call.rule.span, "printf"),
+            );
+        }
         let mut place = 0;
         for actual in &call.actuals {
             match &formals[place.min(formals.len())..] {
@@ -123,6 +177,12 @@ impl Checker<'_, '_> {
                                 || own.builtin.is_some()
                         }) =>
                 {
+                    if let Some(explained) = self.formal_for_string(error.clone(), actual) {
+                        return Some(explained);
+                    }
+                    if self.is_formal_list(actual) {
+                        return Some(error.hint("a string is a table and an address: take it as `+ t[] + >p`, and pass on both"));
+                    }
                     let error = error
                         .hint("a string is passed as two affixes: its list, and its address there, which `\"tea\": tea` in a filling names");
                     return Some(match self.as_string(actual) {
@@ -148,8 +208,8 @@ impl Checker<'_, '_> {
                 ("`decr` subtracts 1; `subtr` subtracts any number", Some("subtr + $0 + $1 + $0"))
             }
             (Some(Operation::Divide), 3) => (
-                "it gives both the quotient and the remainder; `?` takes the one that is not wanted",
-                Some("$R + $0 + $1 + ? + $2"),
+                "it gives both the quotient and the remainder; `#` takes the one that is not wanted",
+                Some("$R + $0 + $1 + # + $2"),
             ),
             (Some(Operation::Divide), 4) => {
                 ("`divrem` gives the remainder too", Some("divrem + $0 + $1 + $2 + $3"))
@@ -164,6 +224,7 @@ impl Checker<'_, '_> {
             }
             _ if given + 1 == formals.len()
                 && matches!(formals[0], Affix::Table(_) | Affix::Stack(_))
+                && !call.actuals.first().is_some_and(|first| self.is_formal_list(first))
                 && !call
                     .actuals
                     .first()
@@ -178,6 +239,9 @@ impl Checker<'_, '_> {
                 && !formals.contains(&Affix::Out)
                 && call.actuals.last().and_then(name_of).is_some() =>
             {
+                if signature.kind.can_fail() {
+                    return Some(error.hint("a rule that tests gives no result: the call itself succeeds or fails, as in `(test + x, this; that)`"));
+                }
                 return Some(error.note(NEVER_ADDS).hint("to give a result, the rule needs an out affix in its head, such as `+ result>`; a local, after `-`, is not passed"));
             }
             _ if given == 2 && formals == [Affix::Stack(None)] && primitive.is_some() => (
@@ -192,6 +256,17 @@ impl Checker<'_, '_> {
             }
             _ if given == 0 && signature.kind == RuleKind::Exit && primitive.is_some() => {
                 ("its affix is the status of the run", Some("$R + 0"))
+            }
+            _ if given > formals.len()
+                && formals.len() == 2
+                && call.actuals.iter().all(is_string) =>
+            {
+                ("`+` joins no strings; write one string, or make a call for each", None)
+            }
+            _ if given > formals.len()
+                && primitive.is_some_and(|own| own.has(Effect::ReadsFile)) =>
+            {
+                ("it reads one thing; make a call for each", None)
             }
             _ if given > formals.len() && !formals.is_empty() && signature.anchor.is_none() => {
                 (NEVER_ADDS, None)
@@ -235,7 +310,7 @@ impl Checker<'_, '_> {
                 .hint(hint)
             }
             "\"\\n\"" | "\"%n\"" => error.hint("the character that ends a line is `newline`").replace(string.span, "newline"),
-            _ if text.chars().count() == "\"a\"".len() => error.hint("a character is written between slashes").replace(string.span, text.replace('"', "/")),
+            _ if text.chars().count() == "\"a\"".len() && self.primitive_of(call).is_none_or(|own| !own.tag.ends_with(" int")) => error.hint("a character is written between slashes").replace(string.span, text.replace('"', "/")),
             _ if call.notation == Notation::Transport => error.hint("a value is stored from left to right, and a word cannot hold a string"),
             _ if self.primitive_of(call).is_some_and(|own| matches!(own.code, Code::Forward { .. })) => self.printed(error, call, ""),
             _ if self.primitive_of(call).is_some() => error.hint("this rule works on words; the module `text` has rules for strings"),

@@ -4,10 +4,10 @@
 //! know Prolog expect any failure to lead to the next one, and those who know C read `;` as "then"
 //! and expect a test without an "else" to be passed over.
 
-use crate::check::position::{Position, call_of, end_of, relation_of};
+use crate::check::position::{Position, call_of, callee, end_of, relation_of};
 use crate::check::{Checker, ItemId, Sort};
 use crate::source::{Diagnostic, Span};
-use crate::syntax::{Action, Body, Member, Notation, Operand, Symbol};
+use crate::syntax::{Action, Body, Notation, Operand, Symbol};
 
 pub const ONLY_THE_GUARD: &str = "only the first member of an alternative chooses it; if a later one fails, the next alternative is not tried";
 const NOTHING_OTHERWISE: &str =
@@ -29,6 +29,19 @@ impl<'a> Checker<'a, '_> {
         let (members, last) = (test.members(), self.last_test(test, test.index));
         let edits = [(members[0].span.before(), "("), (members[last].span.after(), ")")];
         let mut error = error.note(ONLY_THE_GUARD);
+        if let Some(end) = self.end_of_filtered_work(test, last) {
+            let mut edits = vec![(test.member().span.before(), "("), (end.after(), "; +)")];
+            if last > test.index {
+                edits.extend([
+                    (test.member().span.before(), "("),
+                    (members[last].span.after(), ")"),
+                ]);
+            }
+            return error
+                .note("if the loop is to end when the test fails, put it in parentheses with the guard instead")
+                .hint("to pass over the work and go on with the loop, give the test a group with `; +`")
+                .fix("add `; +`", edits);
+        }
         if self.behaviour(&members[0]).acts
             && matches!(members[members.len() - 1].action, Action::Jump(_))
         {
@@ -39,10 +52,38 @@ impl<'a> Checker<'a, '_> {
             .fix("make one guard of the tests", edits)
     }
 
+    /// For tests up to the member `last` that pick the rounds of a loop in which some work is done:
+    /// the last member of that work. A test for one special value more likely ends the loop.
+    fn end_of_filtered_work(&mut self, test: Position, last: usize) -> Option<Span> {
+        let [guard, .., before, jump] = test.members() else { return None };
+        matches!(jump.action, Action::Jump(_)).then_some(())?;
+        let words = |member| call_of(member).map_or(Vec::new(), |call| self.actuals_of(call));
+        let (counter, tested) = (words(guard).first().copied(), words(test.member()));
+        let is_step = counter.is_some() && words(before).last().copied() == counter;
+        let is_bound = relation_of(test.member()).is_some_and(|call| {
+            call.rule.symbol == Symbol::NOT_EQUAL || tested.first().copied() == counter
+        });
+        let end = test.members().len() - 2 - usize::from(is_step);
+        let is_loop = is_step || self.behaviour(guard).acts;
+        (is_loop && !is_bound && end > last).then(|| test.members()[end].span)
+    }
+
     /// Adds the fix that lets what follows a test be passed over if it fails.
     pub fn with_else(&mut self, error: Diagnostic, test: Position) -> Diagnostic {
+        if let Some(explained) = self.comma_for_else(error.clone(), test) {
+            return explained;
+        }
         let (members, last) = (test.members(), self.last_test(test, test.index));
-        let mut edits = Vec::new();
+        let (mut error, mut edits) = (error, Vec::new());
+        if let [.., one, other] = &members[last + 1..]
+            && callee(one).is_some()
+            && callee(one) == callee(other)
+        {
+            let other = self.quoted(other.span);
+            error = error.note(format!(
+                "if {other} is for when the test fails, write `;` for the `,` before it"
+            ));
+        }
         if last > test.index && last + 1 < members.len() {
             edits.extend([(test.member().span.before(), "("), (members[last].span.after(), ")")]);
         }
@@ -107,6 +148,9 @@ impl<'a> Checker<'a, '_> {
         if let Some(explained) = self.comma_for_semicolon(error.clone(), position) {
             return Some(explained);
         }
+        if let Some(explained) = self.comma_for_else(error.clone(), position) {
+            return Some(explained);
+        }
         let is_store = !(index > 0 && self.reads_result(position))
             && (position.is_last() || (index > 0 && !follows_tests));
         let mut explained = match self.as_assignment(error.clone(), position) {
@@ -140,36 +184,6 @@ impl<'a> Checker<'a, '_> {
         };
         explained.notes.extend(retyped.hint.map(|hint| format!("if it is meant to fail, {hint}")));
         Some(explained)
-    }
-
-    /// `a > b, a -> m, b -> m` and `x < 0, this, x > 0, that`: one alternative that was meant as two.
-    fn comma_for_semicolon(&mut self, error: Diagnostic, guard: Position) -> Option<Diagnostic> {
-        let members = guard.members();
-        let tested =
-            |member: &Member| relation_of(member).map(|call| self.text(call.actuals[0].span));
-        let stored = |member: &Member| {
-            let transport = call_of(member).filter(|call| call.notation == Notation::Transport)?;
-            Some(self.text(transport.actuals.last()?.span))
-        };
-        let subject = tested(&members[0]).filter(|_| guard.is_guard())?;
-        let opens = |pair: &&[Member; 2]| {
-            let [one, other] = pair;
-            (stored(one).is_some() && stored(one) == stored(other))
-                || (tested(one).is_none()
-                    && tested(other) == Some(subject)
-                    && !self.text(one.span).ends_with(subject))
-        };
-        let commas = members[1..]
-            .array_windows()
-            .filter(opens)
-            .filter_map(|[one, other]| Some((self.sign_between(one.span, other.span, ',')?, ";")));
-        let commas: Vec<_> = commas.collect();
-        let error = error.related(commas.first()?.0, "this goes on with the same alternative");
-        Some(
-            error
-                .hint("`,` means \"and then\"; for \"or else\" write `;`")
-                .fix("write `;` for `,`", commas),
-        )
     }
 
     /// Whether the rule has one alternative, and starts it with `global = number`.
@@ -225,6 +239,14 @@ impl<'a> Checker<'a, '_> {
                     .hint("open a group at the test, so that it is the first member there")
                     .fix("start a group at the test", edits),
             );
+        }
+        if let Some(call) = position.call().filter(|call| call.notation == Notation::Transport)
+            && (members.len() > 1
+                && position.body.alternatives.len() == 2
+                && call.actuals.len() == 2)
+            && !std::ptr::eq(position.body, self.rule?.body)
+        {
+            return Some(self.rewritten(error.hint("`->` stores; `=` compares"), call, "$1 = $0"));
         }
         let callee = position.call().and_then(|call| self.look_up(call.rule).ok());
         let is_declared = |item: &ItemId| self[*item].name.span != Span::NONE;

@@ -67,7 +67,11 @@ impl Checker<'_, '_> {
             Sort::Rule(signature, _) => {
                 let is_source =
                     call.notation == Notation::Transport && call.actuals[0].span == span;
-                if is_source && call.actuals.len() == 2 && signature.affixes == [Affix::Out] {
+                let is_stored = self.formal_for(call, span).is_some_and(Affix::is_stored);
+                if is_stored && self.rule?.item == item {
+                    Some(error.hint("a rule has no value; it stores its result in an out affix, declared like `+ result>`"))
+                } else if is_source && call.actuals.len() == 2 && signature.affixes == [Affix::Out]
+                {
                     Some(self.rewritten(error.hint(RESULT_LAST), call, "$0 + $1"))
                 } else if declared == Span::NONE
                     && (self.formal_for(call, span)?.is_stored() || self.is_stored_anywhere(tag))

@@ -201,6 +201,9 @@ impl<'a> Checker<'a, '_> {
             let entry = vocabulary::value(key)
                 .filter(|_| !matches!(role, Role::Word { is_stored: true } | Role::List))?;
             let error = error.hint(entry.hint);
+            if has_name(vocabulary::END_OF_INPUT, key) {
+                return Some(self.without_test_for_end(error));
+            }
             return Some(
                 entry.templates.iter().fold(error, |error, &own| error.replace(name.span, own)),
             );
@@ -219,7 +222,12 @@ impl<'a> Checker<'a, '_> {
     }
 
     /// Adds the call of `printf` that prints the affixes of `call`, and then `end`.
-    pub(super) fn printed(&self, error: Diagnostic, call: &Call, end: &str) -> Diagnostic {
+    pub(super) fn printed(&mut self, error: Diagnostic, call: &Call, end: &str) -> Diagnostic {
+        if let ([only], "") = (&call.actuals[..], end)
+            && self.is_character(only)
+        {
+            return self.rewritten(error.hint("`putc` prints a character"), call, "putc + $0");
+        }
         let error = error.hint("`printf` prints text, with `%d` for a number, `%c` for a character and `%n` for a line end");
         let (span, mut format, mut values) = (super::span_of(call), String::new(), String::new());
         for (actual, text) in call.actuals.iter().zip(self.actuals_of(call)) {
@@ -229,8 +237,7 @@ impl<'a> Checker<'a, '_> {
                 }
                 Operand::Name(_) if text == "newline" => format += "%n",
                 _ => {
-                    format +=
-                        if matches!(actual.operand, Operand::Character(_)) { "%c" } else { "%d" };
+                    format += if self.is_character(actual) { "%c" } else { "%d" };
                     values += &self.written(span, " + $0", &[text]);
                 }
             }
@@ -369,7 +376,8 @@ impl<'a> Checker<'a, '_> {
             Role::Constant if is_letter && self.rule.is_some() => error
                 .hint("a character is written between slashes")
                 .replace(name.span, format!("/{text}/")),
-            Role::Rule(_) | Role::Constant => error,
+            Role::Constant => error.hint(format!("only constants may stand here; text is written `\"{text}\"`, and a character like `/a/`")),
+            Role::Rule(_) => error,
             Role::Word { is_stored } => self.missing_local(name, is_stored, error),
         }
     }
@@ -384,12 +392,6 @@ impl<'a> Checker<'a, '_> {
             .filter(|each| each.trim() == tag)
             .count()
             == 1;
-        if is_stored || !is_only_use {
-            return self.with_local(
-                error.hint("a local is declared in the head of its rule, with a `-` before it"),
-                &tag,
-            );
-        }
         let in_other_rule = self.unit.entries.iter().find_map(|entry| {
             let (crate::syntax::Role::Rule(body) | crate::syntax::Role::Root(body)) =
                 &entry.declaration.role
@@ -398,6 +400,19 @@ impl<'a> Checker<'a, '_> {
             };
             body.locals.iter().find(|local| local.symbol == name.symbol)
         });
+        let is_read_first = self.call_around(name.span).is_some_and(|call| {
+            let is_result = self.formal_for(call, name.span) == Some(crate::lang::Affix::Out);
+            let mut earlier = self
+                .text(Span { end: name.span.start, ..body })
+                .split(|each: char| !each.is_alphanumeric());
+            !is_result && !earlier.any(|each| each == tag)
+        });
+        if (is_stored || !is_only_use) && !(is_read_first && in_other_rule.is_some()) {
+            return self.with_local(
+                error.hint("a local is declared in the head of its rule, with a `-` before it"),
+                &tag,
+            );
+        }
         let is_affix =
             self.call_around(name.span).is_some_and(|call| call.notation != Notation::Transport);
         match in_other_rule {

@@ -1,7 +1,7 @@
 //! Locals and out affixes that are read before they are set.
 
-use crate::check::position::{Position, call_of};
-use crate::check::{Checker, Meaning, Sort};
+use crate::check::position::{Position, call_of, relation_of};
+use crate::check::{self, Checker, Meaning, Rule, Sort, Step};
 use crate::lang::Affix;
 use crate::source::{Diagnostic, Span};
 use crate::stdlib::{Code, Operation};
@@ -148,6 +148,44 @@ impl Checker<'_, '_> {
             .filter(|call| call.notation == Notation::Transport)?;
         let hint = "the value comes first, and the arrow points at the place";
         Some(self.rewritten(error.hint(hint), call, "$1 -> $0"))
+    }
+
+    /// For an in affix that is changed at `node` and not read again, if more is amiss than its direction.
+    pub fn explain_lost_change(
+        &self,
+        warning: Diagnostic,
+        rule: &Rule,
+        node: usize,
+    ) -> Option<Diagnostic> {
+        let position = self.positions(warning.primary.span).pop()?;
+        let (call, tag) = (position.call()?, self.text(warning.primary.span));
+        let Step::Call { actuals, .. } = &rule.nodes[node].step else { return None };
+        let is_kept = match actuals[0] {
+            check::Operand::Slot(slot) => {
+                rule.head.affixes.get(slot as usize).is_some_and(|affix| affix.is_stored())
+            }
+            ref other => matches!(other, check::Operand::Variable(_)),
+        };
+        if matches!(self.actuals_of(call)[..], [one, other, _] if one == other && is_kept) {
+            let hint = "the operands come first, and the place for the result last";
+            return Some(self.rewritten(warning.hint(hint), call, "$R + $1 + $2 + $0"));
+        }
+        let guard = relation_of(&position.body.alternatives[0].members[0])?;
+        let is_whole = std::ptr::eq(position.body, self.rule?.body);
+        let is_counter = self.actuals_of(guard).contains(&tag) && call.actuals.len() == 1;
+        (is_whole
+            && is_counter
+            && position.is_last()
+            && position.index > usize::from(position.alternative == 0))
+        .then_some(())?;
+        let jump = format!(", :{}", self.text(self[self.rule?.item].name.span));
+        let warning =
+            warning.note(format!("if the caller is to see the change, declare it `>{tag}>`"));
+        Some(
+            warning
+                .hint("nothing repeats by itself; a jump goes round again")
+                .replace(position.member().span.after(), jump),
+        )
     }
 
     /// `getc + c; putc + c`

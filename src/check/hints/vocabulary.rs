@@ -16,6 +16,8 @@ const fn entry(
     Entry { names, hint, templates }
 }
 
+pub const END_OF_INPUT: &str = "eof eot endofinput endoffile";
+
 /// Text is printed by these with a format of its own; see `tags`.
 pub const PRINTERS: [(&str, &str); 2] = [
     ("print write display show output put out say cout printstr printtext", ""),
@@ -24,7 +26,7 @@ pub const PRINTERS: [(&str, &str); 2] = [
 
 #[rustfmt::skip]
 const RULES: &[Entry] = &[
-    entry("mod modulo modulus rem remainder", "`divrem + x + y + quot + rem` gives the remainder; `?` takes the quotient if that is not wanted", &["divrem + $0 + $1 + ? + $2"]),
+    entry("mod modulo modulus rem remainder", "`divrem + x + y + quot + rem` gives the remainder; `#` takes the quotient if that is not wanted", &["divrem + $0 + $1 + # + $2"]),
     entry("divmod", "`divrem + x + y + quot + rem` gives both results", &["divrem + $0 + $1 + $2 + $3"]),
     entry("plus sum", "`add + x + y + z` stores the sum in `z`", &["add + $0 + $1 + $2"]),
     entry("sub subtract minus diff subt", "`subtr + x + y + z` stores `x - y` in `z`", &["subtr + $0 + $1 + $2"]),
@@ -37,7 +39,7 @@ const RULES: &[Entry] = &[
     entry("sqr square", "multiply: `mult + x + x + y`", &["mult + $0 + $0 + $1"]),
     entry("pow power exp", "there is no rule for powers: multiply in a loop, or use `real power` of the module `real`", &[]),
     entry("sqrt isqrt", "count up while `mult + r + r + square, square <= n`, or use `real sqrt` of the module `real`", &[]),
-    entry("even odd iseven isodd", "test the remainder: `(divrem + n + 2 + ? + rest, rest = 0)`", &[]),
+    entry("even odd iseven isodd", "test the remainder: `(divrem + n + 2 + # + rest, rest = 0)`", &[]),
     entry("set assign let store move mov copy", "a value is stored with `->`, as in `1 -> x`", &[]),
     entry("swap", "exchange two words through a local: `a -> t, b -> a, t -> b`", &[]),
     entry("eq equals", "compare with `=`", &["$0 = $1"]),
@@ -83,7 +85,7 @@ const RULES: &[Entry] = &[
 #[rustfmt::skip]
 const VALUES: &[Entry] = &[
     entry("null none nullptr undefined", "the address of nothing is `nil`", &["nil"]),
-    entry("eof", "there is no such value: `getc + c` fails at the end of the input", &[]),
+    entry(END_OF_INPUT, "there is no such value, and no test is needed: `getc` itself fails at the end of the input, as in `(more: getc + c, putc + c, :more; +)`", &[]),
     entry("nl endl linefeed eol", "the character that ends a line is `newline`", &["newline"]),
     entry("space", "a space is written `/ /`", &["/ /"]),
     entry("tab", "the code of a tab is 9", &["9"]),

@@ -27,14 +27,7 @@ fn messages(text: &str) -> (Vec<Diagnostic>, Sources) {
 
 /// Panics unless the edits lie in order in one file.
 pub fn apply(fix: &Fix, sources: &Sources) -> String {
-    let file = sources.file(fix.edits[0].span).unwrap();
-    let offset = |at: u32| (at - file.start) as usize;
-    let (mut text, mut copied) = (String::new(), 0);
-    for edit in &fix.edits {
-        text.extend([&file.text[copied..offset(edit.span.start)], &edit.replacement]);
-        copied = offset(edit.span.end);
-    }
-    text + &file.text[copied..]
+    fix.applied_to(sources.file(fix.edits[0].span).unwrap()).unwrap()
 }
 
 /// The title and the text of each.
@@ -100,4 +93,4 @@ macro_rules! kinds {
     };
 }
 
-kinds!(guards arithmetic calls heads declarations punctuation words strings lists silent);
+kinds!(guards arithmetic calls heads declarations punctuation words strings lists silent loops contents trials);

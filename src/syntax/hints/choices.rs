@@ -1,6 +1,6 @@
 //! Classifications, labels, jumps and the other terminators.
 
-use super::site::Site;
+use super::site::{RELATIONS, Site};
 use super::words::Class;
 use crate::source::{Diagnostic, Kind};
 
@@ -66,6 +66,14 @@ pub fn classification(site: &Site) -> Option<Diagnostic> {
             return Some(
                 site.with_hint(CLASSIFICATION).replace(here.span, format!("[{}]", here.text)),
             );
+        }
+        if before.is("=")
+            && site.word(site.at - 3).is("= :=")
+            && site.word(site.at + 1).is(RELATIONS)
+        {
+            return Some(site.with_hint(format!(
+                "{CLASSIFICATION}; tests need no classifier: `(x > 9, this; that)`"
+            )));
         }
         let lacks_box = here.is(", :") && before.is("=") && site.word(site.at + 1).is("[");
         return lacks_box.then(|| {
@@ -146,6 +154,11 @@ pub fn terminator(site: &Site) -> Option<Diagnostic> {
         && site.word(site.at - 2).is(":")
         && site.word(site.at - 3).is(", ;")
     {
+        if here.is("+") && after.is(") .") {
+            return Some(
+                site.with_hint("alternatives are parted by `;`").replace(before.span.after(), ";"),
+            );
+        }
         let error = site.instead(site.span(site.at - 2..site.at), "a jump takes no affixes");
         let hint = "it keeps the present values, so change them first; or leave out the colon, which makes it a call";
         let error = error.hint(hint);
@@ -162,7 +175,9 @@ pub fn terminator(site: &Site) -> Option<Diagnostic> {
         }
         let hint = "a jump never comes back; what is to happen when the loop ends comes after `;`";
         return Some(site.with_hint(hint).replace(site.word(site.at + 2).span, ";"));
-    } else if here.is("+ -") && after.is(",") {
+    } else if here.is("-") && after.is(",") {
+        return Some(site.with_hint("nothing follows a failure; to turn a test round, give it a group of its own: `((test, -; +), this; that)`"));
+    } else if here.is("+") && after.is(",") {
         return Some(site.with_hint("it ends its alternative; to go on after a choice, put the choice in parentheses: `(test, this; +), next`"));
     }
     None

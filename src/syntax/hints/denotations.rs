@@ -55,7 +55,7 @@ pub fn underscore(site: &Site) -> Option<Diagnostic> {
         return None;
     } else if word.text == "_" {
         let error = site.instead(word.span, "`_` is no symbol of ALEPH");
-        return Some(error.hint("`?` takes a result that is not wanted").replace(word.span, "?"));
+        return Some(error.hint("`#` takes a result that is not wanted").replace(word.span, "#"));
     }
     let spaced = word.text.replace('_', " ").trim().to_owned();
     let error = site.instead(
@@ -89,6 +89,34 @@ fn character(inner: &str) -> Option<String> {
 
 const NO_ESCAPES: &str =
     "there are no escapes: a line end is `newline`, a tab `9` and a backslash `/\\/`";
+
+/// `'true'` and `'printf'` in a body.
+pub fn tag_in_apostrophes(site: &Site) -> Option<Diagnostic> {
+    let (word, next) = (site.here(), site.word(site.at + 1));
+    let inner = word.text.trim_matches('\'');
+    let is_word = inner.len() > 1 && inner.chars().all(|each| each.is_alphabetic() || each == ' ');
+    let is_unknown = word.class == Class::Quoted
+        || (word.class == Class::Keyword && word.keyword().is_none() && inner != "end");
+    if !is_word || !is_unknown || site.opener.is_none() || site.member_start(site.at).is_none() {
+        return None;
+    }
+    let opens = site.member_start(site.at) == Some(site.at);
+    let is_text = site.word(site.at - 2).text.contains("print") && site.before().is("+");
+    let error = site.instead(word.span, format!("{} is not a keyword", quote(word.text)));
+    let verdict = match &inner.to_lowercase()[..] {
+        "true" | "success" | "yes" => Some("+"),
+        "false" | "failure" | "no" => Some("-"),
+        _ => None,
+    };
+    if let Some(sign) = verdict.filter(|_| opens && next.is(", ; . )")) {
+        let error = error.hint("the member that succeeds is `+`, and the one that fails is `-`");
+        return Some(error.replace(word.span, sign));
+    }
+    let is_tag = (opens && next.is("+")) || (site.outline.declares(inner) && !is_text);
+    is_tag.then(|| {
+        error.hint("only keywords stand in apostrophes; a tag has none").replace(word.span, inner)
+    })
+}
 
 pub fn in_apostrophes(site: &Site) -> Option<Diagnostic> {
     let word = site.here();

@@ -106,7 +106,8 @@ pub fn statement(site: &Site) -> Option<Diagnostic> {
         "if" if site.word(member.end).is(",")
             && !is_alone
             && member.contains(&site.at)
-            && !site.is_syntax_error() =>
+            && !member.clone().any(|index| site.word(index).is("then :"))
+            && (!site.is_syntax_error() || site.at == index) =>
         {
             error.replace(up_to_rest, "")
         }
@@ -174,6 +175,16 @@ pub fn logic(site: &Site) -> Option<Diagnostic> {
     })
 }
 
+/// `-even + n`
+pub fn minus_for_not(site: &Site) -> Option<Diagnostic> {
+    let minus = (site.at - 2..=site.at).find(|&index| site.word(index).is("-"))?;
+    let is_test = site.outline.rule(site.word(minus + 1).text).is_some_and(|rule| rule.can_fail);
+    (is_test && site.member_start(minus) == Some(minus)).then_some(())?;
+    let test = site.member_from(minus + 1);
+    let error = site.instead(site.word(minus).span, "`-` does not turn a test round").hint(NOT);
+    Some(error.replace(site.span(minus..test.end), format!("({}, -; +)", site.text(test))))
+}
+
 fn negation(site: &Site, member: Range<usize>) -> Option<Diagnostic> {
     let word = site.word(member.start);
     let (first, rest) = word.split_first();
@@ -187,7 +198,9 @@ fn negation(site: &Site, member: Range<usize>) -> Option<Diagnostic> {
         });
     }
     let is_prolog = word.is("\\") && site.word(member.start + 1).is("+");
-    if !(word.is("! ~") || is_prolog || (first.text == "not" && !site.outline.declares(word.text)))
+    if !(word.is("! ~ not")
+        || is_prolog
+        || (first.text == "not" && !site.outline.declares(word.text)))
     {
         return None;
     }

@@ -12,7 +12,7 @@ const OPERATORS: [&[(&str, &str)]; 3] = [
     &[
         ("*", "mult + $0 + $1 + $2"),
         ("/ // div", "div + $0 + $1 + $2"),
-        ("% mod", "divrem + $0 + $1 + ? + $2"),
+        ("% mod", "divrem + $0 + $1 + # + $2"),
     ],
 ];
 /// Functions of other languages that a standard rule stands for.
@@ -92,7 +92,7 @@ impl Reader<'_, '_> {
         } else if self.take("-") {
             return Formula::operation("-", Formula::Operand("0".into()), self.primary()?);
         } else if self.take("? #") {
-            return Some(Formula::Operand("?".into()));
+            return Some(Formula::Operand("#".into()));
         } else if start >= self.end || !word.is_operand() {
             return None;
         }

@@ -158,3 +158,45 @@ pub fn fields_first(site: &Site) -> Option<Diagnostic> {
     let error = site.instead(span, "in an extension the value comes first, and then its field");
     Some(error.hint("write `value -> field`").replace(span, transfers.join(", ")))
 }
+
+/// `price * p`, `basket * price[p]` and `price[p]`
+pub fn field_without_list(site: &Site) -> Option<Diagnostic> {
+    let is_field = |index: usize| {
+        site.outline.list_with(site.word(index).text).is_some()
+            && !site.outline.is_list(site.word(index).text)
+    };
+    let (at, here) = (site.at, site.here());
+    let (field, span, index) = match site.before().is("*") {
+        true if is_field(at - 2)
+            && site.outline.declares_data(here.text)
+            && !site.outline.is_list(here.text)
+            && !is_field(at) =>
+        {
+            (at - 2, site.span(at - 2..at + 1), format!("[{}]", here.text))
+        }
+        true if is_field(at) && site.outline.is_list(site.word(at - 2).text) => {
+            (at, site.span(at - 2..at + 1), String::new())
+        }
+        false if is_field(at) && site.word(at + 1).is("[") => (at, here.span, String::new()),
+        _ => return None,
+    };
+    let field = site.word(field).text;
+    let element = site.style.fill("$0 * $1$2", &[field, site.outline.list_with(field)?, &index]);
+    (!site.is_syntax_error()).then(|| {
+        site.with_hint(
+            "a field is followed by its list, and that by the address: `field * list[p]`",
+        )
+        .replace(span, element)
+    })
+}
+
+/// `s(p)`
+pub fn index_in_parentheses(site: &Site) -> Option<Diagnostic> {
+    let close = site.find(site.at + 1, |_| false);
+    let is_index =
+        site.here().is("(") && site.word(close).is(")") && !site.word(site.at + 1).is("*");
+    (is_index && site.is_in_body() && site.outline.is_list(site.before().text)).then(|| {
+        let edits = [(site.here().span, "["), (site.word(close).span, "]")];
+        site.with_hint("an index stands in square brackets").fix("write brackets", edits)
+    })
+}

@@ -5,11 +5,13 @@
 //! draw an error from a later stage. So the errors are looked at once they are final. The text is
 //! cut into `words` by rules that are loose enough for other languages too, an `outline` tells
 //! which tags it declares, and each *recogniser* in turn is shown the `site` of the error. The
-//! first that knows the habit gives the diagnostic that takes the error's place.
+//! first that knows the habit gives the diagnostic that takes the error's place. For what none of
+//! them knows, `candidates` lists small changes that the front end can try out.
 //!
 //! A correct program pays nothing for any of this.
 
 mod arithmetic;
+mod candidates;
 mod choices;
 mod comments;
 mod data;
@@ -25,6 +27,7 @@ mod statements;
 mod style;
 mod words;
 
+pub use candidates::Candidate;
 pub use style::Style;
 
 use crate::source::{Diagnostic, Dialect, Kind, Sources};
@@ -56,6 +59,7 @@ const RECOGNISERS: &[(Scope, Recogniser)] = &[
     (Scope::Syntax, denotations::escaped_quote),
     (Scope::Modular, denotations::shell_variable),
     (Scope::Syntax, lists::after_a_point),
+    (Scope::Syntax, denotations::tag_in_apostrophes),
     (Scope::Syntax, statements::unknown_keyword),
     (Scope::Syntax, statements::without_keyword),
     (Scope::Syntax, denotations::underscore),
@@ -64,6 +68,7 @@ const RECOGNISERS: &[(Scope, Recogniser)] = &[
     (Scope::Modular, denotations::number),
     (Scope::Syntax, statements::variable_in_a_body),
     (Scope::Syntax, statements::ending),
+    (Scope::Syntax, foreign_words::minus_for_not),
     (Scope::Syntax, heads::odd_tag),
     (Scope::Syntax, heads::of_root),
     (Scope::Syntax, heads::locals),
@@ -78,6 +83,7 @@ const RECOGNISERS: &[(Scope, Recogniser)] = &[
     (Scope::Modular, choices::last_resort),
     (Scope::Modular, foreign_words::statement),
     (Scope::Modular, foreign_words::logic),
+    (Scope::Modular, punctuation::left_arrow),
     (Scope::Modular, punctuation::relation),
     (Scope::Syntax, choices::area),
     (Scope::Syntax, choices::classification),
@@ -87,6 +93,9 @@ const RECOGNISERS: &[(Scope, Recogniser)] = &[
     (Scope::Modular, lists::fields_first),
     (Scope::Syntax, lists::extension),
     (Scope::Syntax, lists::selector_behind),
+    (Scope::Modular, lists::field_without_list),
+    (Scope::Syntax, lists::index_in_parentheses),
+    (Scope::Syntax, punctuation::relation_without_subject),
     (Scope::Modular, punctuation::comma_for_plus),
     (Scope::Modular, punctuation::direction_in_a_call),
     (Scope::Syntax, punctuation::after_a_test),
@@ -113,19 +122,30 @@ fn recognise(error: &Diagnostic, dialect: Dialect, sources: &Sources) -> Option<
     if matches!(error.kind, Kind::Encoding | Kind::MissingModule | Kind::Ambiguity) {
         return None;
     }
+    at_site(error, sources, |site| {
+        let applies = |scope| match scope {
+            Scope::Everywhere => true,
+            _ if dialect != Dialect::Modular => false,
+            Scope::Modular => true,
+            Scope::Syntax => site.is_syntax_error(),
+        };
+        let recognisers = RECOGNISERS.iter().filter(|(scope, _)| applies(*scope));
+        recognisers.into_iter().find_map(|(_, recogniser)| recogniser(site))
+    })?
+}
+
+/// Changes that might mend what is said of a text in 2.4.
+pub fn candidates(fault: &Diagnostic, sources: &Sources) -> Vec<Candidate> {
+    at_site(fault, sources, candidates::around).unwrap_or_default()
+}
+
+fn at_site<T>(error: &Diagnostic, sources: &Sources, look: impl FnOnce(&Site) -> T) -> Option<T> {
     let file = sources.file(error.primary.span)?;
     let words = words::around(file, error.primary.span);
     let outline = Outline::of(&words);
-    let words = words::with_infix_words(words, |tag| outline.declares(tag));
-    let site = Site::new(error, file, &words, &outline);
-    let applies = |scope| match scope {
-        Scope::Everywhere => true,
-        _ if dialect != Dialect::Modular => false,
-        Scope::Modular => true,
-        Scope::Syntax => site.is_syntax_error(),
-    };
-    let recognisers = RECOGNISERS.iter().filter(|(scope, _)| applies(*scope));
-    recognisers.into_iter().find_map(|(_, recogniser)| recogniser(&site))
+    let mut words = words::with_infix_words(words, |tag| outline.declares(tag));
+    words::unquote(&mut words, |word| foreign_words::hint_on(word).is_some());
+    Some(look(&Site::new(error, file, &words, &outline)))
 }
 
 /// Drops the errors that the fix of an earlier one mends too.

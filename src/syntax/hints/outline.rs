@@ -115,6 +115,10 @@ impl<'a> Outline<'a> {
         })
     }
 
+    pub fn lists(&self) -> impl Iterator<Item = &'a str> {
+        self.lists.iter().map(|(list, _)| *list)
+    }
+
     pub fn is_list(&self, tag: &str) -> bool {
         self.selectors(tag).is_some() || tag == "STDARG"
     }

@@ -53,6 +53,41 @@ pub fn relation(site: &Site) -> Option<Diagnostic> {
         })
 }
 
+/// `x >= 1, <= 9`
+pub fn relation_without_subject(site: &Site) -> Option<Diagnostic> {
+    let start = site.member_start(site.at)?;
+    let earlier = site.member_start(start - 1).filter(|_| site.word(start - 1).is(", ;"))?;
+    let is_pair = site.word(start).is("< > <= >= !=") && site.word(earlier + 1).is(RELATIONS);
+    (is_pair && site.at <= start + 1).then(|| {
+        let error = site.instead(site.word(start).span, "this relation has no left side");
+        error
+            .hint("each test names what it tests")
+            .replace(site.word(start).span.before(), site.word(earlier).text)
+    })
+}
+
+/// `best <- t[p]`, which would otherwise be read as a comparison with a negated word.
+pub fn left_arrow(site: &Site) -> Option<Diagnostic> {
+    let member = site.member().filter(|_| site.is_syntax_error())?;
+    let less = site.find_sign(member.start, "<");
+    let (arrow, place) = (site.span(less..less + 2), site.text(member.start..less));
+    let has_blank = |index| !site.file.slice(site.gap(index)).is_empty();
+    let value = less + 2..member.end;
+    if site.file.slice(arrow) != "<-"
+        || value.is_empty()
+        || (site.is_guard(&member) && !has_blank(value.start))
+    {
+        return None;
+    }
+    let error = site.instead(arrow, "`<-` stores nothing");
+    let turned = site.style.fill("$0 -> $1", &[site.text(value), place]);
+    Some(
+        error
+            .hint("the value comes first, and the arrow points at the place")
+            .replace(site.span(member), turned),
+    )
+}
+
 /// `printf + "%d", n`: what should be an affix has become a member of its own.
 pub fn comma_for_plus(site: &Site) -> Option<Diagnostic> {
     let is_lone = |start: usize| {

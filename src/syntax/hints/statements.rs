@@ -1,7 +1,7 @@
 //! How declarations begin and end: keywords, and the point.
 
 use super::outline::key;
-use super::site::Site;
+use super::site::{RELATIONS, Site};
 use super::words::{Class, MARGIN, keyword};
 use crate::source::{Diagnostic, Span};
 use crate::stdlib::bundled;
@@ -186,13 +186,28 @@ fn outside_any_rule(site: &Site) -> Option<Diagnostic> {
         let error = site
             .instead(first.span, "this stands outside any rule")
             .related(point.span, "this point ends the rule");
-        let separator = if first.is("+ [") { ";" } else { "," };
+        let separator = if first.is("+ [") || ends_alternative(site) { ";" } else { "," };
         error.hint("members are joined by `,` and alternatives by `;`; only the last is followed by a point").replace(point.span, separator)
     } else {
         let error = site.instead(first.span, "this stands outside any rule");
         let error = error.hint("a program is made of declarations; what it does stands after `'root'`, and ends with a point");
         if has_root { error } else { error.replace(first.span.before(), "'root' ") }
     })
+}
+
+/// Whether the line before the error starts with a test.
+fn ends_alternative(site: &Site) -> bool {
+    let Some(line) = (MARGIN..site.at).rfind(|&index| site.word(index).starts_line) else {
+        return false;
+    };
+    let is_head = site.word(line).class == Class::Keyword;
+    let start = if is_head { site.find_sign(line + 1, ":") + 1 } else { line };
+    let guard = site.member_from(start);
+    let calls_test = site.outline.rule(site.word(start).text).is_some_and(|rule| rule.can_fail);
+    let is_group = site.word(start).is("(") && site.word(site.find_sign(start + 1, ";")).is(";");
+    guard.end < site.at
+        && !is_group
+        && (calls_test || guard.into_iter().any(|index| site.word(index).is(RELATIONS)))
 }
 
 pub fn variable_in_a_body(site: &Site) -> Option<Diagnostic> {

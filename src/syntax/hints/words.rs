@@ -254,3 +254,23 @@ pub fn with_infix_words<'a>(
     }
     split
 }
+
+/// Reads `'not'` and `'if'` inside a declaration as if they had no apostrophes, but for their spans.
+/// One who has learnt that keywords stand in apostrophes writes those of other languages so too.
+pub fn unquote(words: &mut [Word], starts_statement: impl Fn(&str) -> bool) {
+    for index in MARGIN..words.len() {
+        let (before, word) = (words[index - 1], words[index]);
+        let text = word.text.trim_matches('\'');
+        if !matches!(word.class, Class::Keyword | Class::Quoted)
+            || before.class == Class::Edge
+            || before.is(". + = == != [")
+            || text == "end"
+        {
+            continue;
+        } else if text == "not" || INFIX_WORDS.contains(&text) && before.ends_operand() {
+            words[index] = Word { class: Class::Sign, text, ..word };
+        } else if starts_statement(text) {
+            words[index] = Word { class: Class::Tag, text, ..word };
+        }
+    }
+}

@@ -105,7 +105,10 @@ fn describe(mut warning: Diagnostic, members: &[FailedMember], values: Values) -
             "only the first member of an alternative is its guard; to let several tests choose, \
              put them in parentheses",
         ),
-        None => warning,
+        None => warning.hint(
+            "a test is not passed over when it fails; give it an alternative, as in \
+             `(test, then this; +)`, and a loop too: `(again: test, work, :again; +)`",
+        ),
     }
 }
 

@@ -1,0 +1,136 @@
+//! Where a list or a string ends, and how long it is.
+
+use std::cmp::Ordering;
+
+use super::calls::{Use, holds};
+use super::sorts::*;
+use super::words::{Scene, global};
+use crate::check::{ItemId, Operand, Reference, Sort};
+use crate::lang::Limit;
+use crate::source::Diagnostic;
+use crate::stdlib::{Code, Operation, Shortcut};
+use crate::syntax::ListSort;
+
+/// The operands of `printf` with one value: a file, a table, the format and that value.
+const ONE_VALUE_PRINTED: usize = 4;
+
+impl Scene<'_, '_, '_> {
+    fn is_filled(&self, list: ItemId) -> bool {
+        let mut fillings = self.checker.checked.fillings.iter();
+        fillings.any(|each| each.list == list && !each.fillers.is_empty())
+    }
+
+    /// `>>s = <<s` and `>>s > <<s`
+    pub fn test_for_empty(&self, call: Use) -> Option<Diagnostic> {
+        let (list, empty) = match call.compared()? {
+            [
+                &Operand::Limit(one, Reference::Global(list)),
+                &Operand::Limit(other, Reference::Global(same)),
+            ] if list == same => match (one, other) {
+                (Limit::Lower, Limit::Upper) => (list, Ordering::Greater),
+                (Limit::Upper, Limit::Lower) => (list, Ordering::Less),
+                _ => return None,
+            },
+            _ => return None,
+        };
+        let tells =
+            |one, other| Some(holds(call.operation()?, one) != holds(call.operation()?, other));
+        let is_stack = matches!(self.checker[list].sort, Sort::List(ListSort::Stack, _));
+        // A stack that starts with a block, or whose top is tested next, may be meant to keep one.
+        let next = self.calls().find(|each| each.span.start > call.span.start);
+        let keeps_one = self.is_filled(list) || next.is_some_and(|next| next.compared().is_some());
+        (is_stack
+            && !keeps_one
+            && !(tells(empty, empty.reverse())? && tells(empty, Ordering::Equal)?))
+        .then_some(())?;
+        let tag = self.tag(list);
+        let warning = Diagnostic::error(
+            call.span,
+            format!("the limits of `{tag}` are equal when it has one block, not none"),
+        );
+        Some(warning.hint(format!(
+            "`<<{tag} > >>{tag}` tests that it is empty, and `<<{tag} <= >>{tag}` that it is not"
+        )))
+    }
+
+    /// `p > >s` and `p > s`
+    pub fn end_of_list(&self, call: Use, left: &Operand, right: &Operand) -> Option<Diagnostic> {
+        let index = self.content(left);
+        let own = index.list.filter(|_| index.is(ADDRESS) && matches!(left, Operand::Slot(_)))?;
+        let (index, list) = (self.spelt(left), self.tag(own));
+        let message = match right {
+            Operand::Limit(Limit::VirtualUpper, Reference::Global(other))
+                if *other == own
+                    && matches!(self.checker[own].sort, Sort::List(ListSort::Stack, _)) =>
+            {
+                format!("`>{list}` is the last address that `{list}` could ever have")
+            }
+            Operand::Element(top) if global(top.list) == Some(own) && self.checker.is_bare(top) => {
+                format!("`{list}` alone is the word on its top, not an address")
+            }
+            _ => return None,
+        };
+        Some(Diagnostic::error(call.span, message).hint(format!(
+            "the last block in use is at `>>{list}`, so `{index} > >>{list}` tests for the end"
+        )))
+    }
+
+    /// A number that is printed or divided by, as if it counted the blocks of a list.
+    pub fn length(&self, call: Use, word: &Operand) -> Option<Diagnostic> {
+        let content = self.content(word);
+        let is_divisor = call.operation() == Some(Operation::Divide);
+        // A program that shows how its lists are laid out prints more, and fills them.
+        let is_alone = call.actuals.len() <= ONE_VALUE_PRINTED;
+        let (message, hint) = if content.is(GAP) {
+            (
+                "is one less than the number of words",
+                "both limits are in use; `list length + list + n` counts the words".into(),
+            )
+        } else if content.is(WORDS)
+            && (is_divisor || is_alone && !content.list.is_some_and(|list| self.is_filled(list)))
+        {
+            let list = self.list_of(content);
+            (
+                "counts words, and a block has several",
+                format!("`div + n + <>{list} + n` makes it the number of blocks"),
+            )
+        } else {
+            return None;
+        };
+        Some(Diagnostic::error(call.span, format!("`{}` {message}", self.spelt(word))).hint(hint))
+    }
+
+    /// A string that is sought where none ends.
+    pub fn string_address(&self, call: Use) -> Option<Diagnostic> {
+        if let (Some(Operation::ListLength), &[Operand::List(Reference::Global(list)), _]) =
+            (call.operation(), call.actuals)
+        {
+            return self.is_text(list).then(|| {
+                Diagnostic::error(call.span, "this counts the words that the strings are packed into")
+                    .hint("`string length + list + p + n` counts the characters of one; to count strings, list their addresses in a second table")
+            });
+        }
+        use Shortcut::{CompareString, PutString, StringElem, StringLength};
+        let Code::Shortcut(PutString | StringElem | StringLength | CompareString, _) =
+            call.primitive.code
+        else {
+            return None;
+        };
+        let (list, address) = call.actuals.array_windows().find_map(|pair| match pair {
+            [Operand::List(list), address] => Some((global(*list)?, address)),
+            _ => None,
+        })?;
+        let (content, tag) = (self.content(address), self.tag(list));
+        let is_inside =
+            matches!(address, Operand::Element(element) if global(element.list) == Some(list));
+        let is_walked = content.has(ADDRESS) && content.is(ADDRESS | STRING);
+        (content.is(NUMBER) || (self.is_text(list) && (is_inside || is_walked))).then_some(())?;
+        let message = format!("`{}` is not the address of a string", self.spelt(address));
+        let note = format!(
+            "a string takes several words, and its address is that of the last; `previous string + {tag} + p` steps back from one to the next"
+        );
+        Some(Diagnostic::error(call.span, message).note(note).hint(format!(
+            "name each string, as in `(\"tea\": tea, \"jam\": jam)`, and pass `{tag} + tea`; to number or walk them, list those names in a second table"
+        )))
+    }
+}
