@@ -257,6 +257,16 @@ impl Statement {
         let comments = lead.skip(usize::from(self.lead > 0)).map(str::trim);
         let comments =
             comments.filter(|line| line.starts_with('$')).map(|line| format!("{line}\n"));
-        (comments.collect(), self.live_parts().into_iter().map(|part| &text[part]).collect())
+        let mut parts = self.live_parts().into_iter().map(|part| &text[part]);
+        let mut written = String::from(parts.next().unwrap_or_default());
+        // The space after the keyword has gone with the first item, if that was replaced.
+        let lacks_space = self.items.first().is_some_and(|first| first.is_replaced);
+        if let Some(part) = parts.next() {
+            let space =
+                if lacks_space && !part.starts_with(char::is_whitespace) { " " } else { "" };
+            written.extend([space, part]);
+        }
+        written.extend(parts);
+        (comments.collect(), written)
     }
 }

@@ -6,6 +6,7 @@ use super::command::{COMMANDS, Command, HELP};
 use super::entry::Text;
 use super::session::{Halt, Session};
 use super::{save, show};
+use crate::check;
 use crate::console::{self, Refusal};
 use crate::load::Script;
 use crate::prompt::replace_file;
@@ -94,7 +95,11 @@ impl Repl {
         if !matches!(Query::parse(tag), None | Some(Query::Tag(_))) {
             return self.enter(tag.into(), false);
         }
-        self.session.bring_in(Some(&[tag]))?;
+        // Standard data that no entry has used is described in words.
+        let is_standard = check::describe_standard_data(tag, self.session.dialect()).is_some();
+        if !is_standard || self.session.workspace.transcript.is_data(tag).is_some() {
+            self.session.bring_in(Some(&[tag]))?;
+        }
         let text = show::item(&self.session.workspace, tag).or_else(refuse)?;
         self.session.print(&text)
     }
@@ -116,10 +121,11 @@ impl Repl {
                 Refusal::new(message).hint("give another name, or remove the file first"),
             );
         }
-        let program = save::as_program(&self.session.workspace, self.session.last_body.as_ref());
+        let save::Saved { program, warnings } = save::as_program(&self.session);
         replace_file(path, program.as_bytes())
             .or_else(|error| refuse(Refusal::io("write", path, &error)))?;
         self.saved.extend(path.canonicalize());
+        console::show(&warnings, &self.session.workspace.sources);
         Ok(())
     }
 

@@ -61,6 +61,11 @@ pub struct Session {
     texts: u64,
     /// The last body that ran to its end.
     pub last_body: Option<Body>,
+    /// A declaration has been replaced since then.
+    pub is_last_body_outdated: bool,
+    /// How many bodies had been started when that one ended.
+    pub bodies_run: usize,
+    bodies_started: usize,
 }
 
 impl Session {
@@ -77,6 +82,9 @@ impl Session {
             interrupt: settings.interrupt,
             texts: IDLE,
             last_body: None,
+            is_last_body_outdated: false,
+            bodies_run: 0,
+            bodies_started: 0,
         })
     }
 
@@ -166,7 +174,9 @@ impl Session {
         }
         for body in entry.bodies {
             let began = Instant::now();
+            let replaces = !change.replaced.is_empty();
             let ready = self.workspace.accept(std::mem::take(&mut change), &body, includes);
+            self.is_last_body_outdated |= replaces && ready.is_some();
             self.run(ready.ok_or(Halt::Rejected)?, body, began)?;
         }
         Ok(())
@@ -188,6 +198,7 @@ impl Session {
         self.forget_interrupt();
 
         let is_idle = body.statement.serial == IDLE;
+        self.bodies_started += usize::from(!is_idle);
         if finish.root_failed {
             let failure = finish.failures.pop();
             finish
@@ -224,7 +235,10 @@ impl Session {
             Some(Stop::Exit(_) | Stop::BrokenPipe) => return Err(Halt::Leave(finish.status)),
             Some(_) => return Err(Halt::Faulted(finish.status)),
             None if is_idle || finish.root_failed => {}
-            None => self.last_body = Some(body),
+            None => {
+                (self.last_body, self.is_last_body_outdated) = (Some(body), false);
+                self.bodies_run = self.bodies_started;
+            }
         }
         Ok(())
     }

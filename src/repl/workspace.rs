@@ -14,6 +14,7 @@ use super::places::{self, Move, Origin, Places};
 use super::transcript::{Change, Transcript};
 use crate::alice::link::Linked;
 use crate::alice::{Name, Next, Program, RuleId};
+use crate::check;
 use crate::console::{self, Refusal};
 use crate::engine::{Compilation, CompileOptions, Executable, Stage};
 use crate::lang::Counted;
@@ -25,6 +26,7 @@ use crate::watch::values::Values;
 
 /// The serial number of [`Workspace::idle`].
 pub const IDLE: u64 = 0;
+const IDLE_TEXT: &str = "0 = 0.";
 
 pub struct Workspace {
     pub options: CompileOptions,
@@ -81,7 +83,7 @@ impl Workspace {
         (linked.image.dialect, linked.image.space) = (dialect, space);
         let machine = Machine::new(&linked.image, setup)
             .map_err(|stop| Refusal::of_stop(&stop, &linked.image))?;
-        let idle = Entry::parse(Text::new(joined::NAME, "0 = 0."), IDLE, dialect, true);
+        let idle = Entry::parse(Text::new(joined::NAME, IDLE_TEXT), IDLE, dialect, true);
         Ok(Self {
             options,
             transcript: Transcript::default(),
@@ -109,13 +111,14 @@ impl Workspace {
     /// Whether the tag is that of a constant, variable, list or file.
     pub fn has_value(&self, tag: &str) -> bool {
         let own = self.transcript.is_data(&entry::key(tag)).filter(|_| !tag.contains("::"));
-        own.unwrap_or_else(|| self.scope().look_up(tag).is_ok())
+        let is_standard = || check::describe_standard_data(tag, self.program.dialect).is_some();
+        own.unwrap_or_else(|| self.scope().look_up(tag).is_ok() || is_standard())
     }
 
     /// Makes the present program one that has these tags, or else all. Nothing runs.
     /// If it gives nothing, it has said why.
     pub fn bring_in(&mut self, tags: Option<&[&str]>) -> Option<()> {
-        let mut body = self.idle.clone();
+        let mut body = self.naming_standard_data(tags.unwrap_or_default());
         body.statement.mentions.extend(tags.into_iter().flatten().map(|tag| entry::key(tag)));
         let mut change = Change::default();
         (change.touches_all, self.latest) = (tags.is_none(), u64::MAX);
@@ -123,6 +126,22 @@ impl Workspace {
         // The root of a module that an edit has just brought in is yet to run.
         compiled.modules.retain(|module| self.started.contains(module));
         self.adopt(compiled, change).map(drop)
+    }
+
+    /// The idle body, but with the standard lists and files among these tags, as a program has only
+    /// those that it names.
+    fn naming_standard_data(&self, tags: &[&str]) -> Body {
+        let dialect = self.program.dialect;
+        let standard = tags.iter().filter(|tag| {
+            check::describe_standard_data(tag, dialect).is_some()
+                && self.transcript.is_data(tag).is_none()
+        });
+        let members = standard.map(|&tag| match tag {
+            "STDARG" => format!("<<{tag} = 0, "),
+            file => format!("stdlib::get file error + {file} + ?, "),
+        });
+        let text = Text::new(joined::NAME, members.collect::<String>() + IDLE_TEXT);
+        Entry::parse(text, IDLE, dialect, true).bodies.swap_remove(0)
     }
 
     /// Makes a change, which may `include` a file, and compiles a body with it. If it gives nothing,

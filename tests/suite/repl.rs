@@ -333,6 +333,28 @@ $ not part of an entry
 }
 
 #[test]
+fn saving_tells_how_the_program_differs_from_the_session() {
+    let saved = |entries: &str| {
+        let folder = Folder::with(&[]);
+        let ran = folder.aleph_reading(&["repl"], &format!("{entries}\n:save s.ale"));
+        format!("{}{}\n", ran.stderr, folder.read("s.ale"))
+    };
+    let sessions = [
+        "'variable' v=1.\nputc + v.",
+        "'variable' v=1.\nincr + v.\nputc + v.",
+        "'constant' a=1,b=2.\nputc + a.\n'constant' a=3.",
+        "'action' say: putc + /a/.\nsay.\n'action' say + >c: putc + c.",
+    ];
+    assert_snapshot!(sessions.map(saved).concat());
+}
+
+#[test]
+fn standard_data_is_shown_before_any_entry_has_named_it() {
+    let ran = Folder::with(&[]).aleph_reading(&["repl"], "STDARG.\nSTDOUT.\n<>STDARG.");
+    assert_snapshot!(ran.quiet_output());
+}
+
+#[test]
 fn entries_on_the_command_line_show_their_locals_and_give_their_status() {
     let folder = Folder::with(&[]);
     let args = ["repl", "-e", "'constant' k = 6.", "-e", "- x: mult + k + 7 + x"];
