@@ -79,7 +79,7 @@ fn a_value_of_1974_is_shown_before_its_compound_member_restores_it() {
 
 #[test]
 fn asking_changes_no_fault_trace_or_count() {
-    let text = "'pragmat' count = on.
+    let text = "'pragmat' count = on, warning level = 5.
 'table' t[] = (1).
 'question' down + >n: n = 0, t[n] = 1; decr + n, (down + n, n = n; n > 0).
 'root' down + 4.";

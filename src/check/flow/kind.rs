@@ -160,9 +160,11 @@ impl Flow<'_, '_> {
             );
         } else if !returns {
             checker.report(Check::RootNeverReturns, |_| {
-                Diagnostic::error(self.span, "the root never returns")
-                    .label("every path exits or loops")
-                    .hint("a loop ends in an alternative that does not jump back: `(again: test, work, :again; +)`")
+                let warning = Diagnostic::error(self.span, "the root never returns").label("every path exits or loops");
+                match self.first(|facts| facts.exits) {
+                    Some(_) => warning,
+                    None => warning.hint("a loop ends in an alternative that does not jump back: `(again: test, work, :again; +)`"),
+                }
             });
         }
     }

@@ -376,10 +376,15 @@ impl<'a> Checker<'a, '_> {
             Role::Constant if is_letter && self.rule.is_some() => error
                 .hint("a character is written between slashes")
                 .replace(name.span, format!("/{text}/")),
-            Role::Constant => error.hint(format!("only constants may stand here; text is written `\"{text}\"`, and a character like `/a/`")),
-            Role::Rule(_) => error,
+            Role::Constant if self.is_in_filling(name.span) => error.hint(format!("only constants may stand here; text is written `\"{text}\"`, and a character like `/a/`")),
+            Role::Rule(_) | Role::Constant => error,
             Role::Word { is_stored } => self.missing_local(name, is_stored, error),
         }
+    }
+
+    fn is_in_filling(&self, span: Span) -> bool {
+        let mut fillers = self.unit.entries.iter().flat_map(|entry| entry.declaration.fillers());
+        fillers.any(|filler| filler.span.contains(span))
     }
 
     fn missing_local(&mut self, name: Name, is_stored: bool, error: Diagnostic) -> Diagnostic {

@@ -315,9 +315,16 @@ impl Gatherer<'_, '_> {
             tags.next().filter(|_| tags.next().is_none()).map(|word| word.text)
         };
         let span = |piece: &Range<usize>| site.gap(piece.start).to(site.span(piece.clone()));
+        let body = (colon..)
+            .map(|index| site.word(index))
+            .take_while(|word| !word.is(".") && word.class != Class::Edge);
         let first_local = pieces.iter().position(|piece| site.word(piece.start).is("-"));
         for (index, piece) in pieces.iter().enumerate() {
-            let Some(own) = tag(piece) else { continue };
+            // A formal that the body never names passes with almost any direction.
+            let Some(own) = tag(piece).filter(|&own| body.clone().any(|word| word.text == own))
+            else {
+                continue;
+            };
             let written = |form| site.style.fill(form, &[own]);
             if let Some(first) = first_local.filter(|&first| first <= index) {
                 let edits =

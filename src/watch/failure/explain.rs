@@ -47,7 +47,8 @@ pub(super) fn root_failure(root: RuleId, records: &[Record], values: Values) -> 
     };
     let mut failure =
         RootFailure { members, diagnostic: Diagnostic::warning(9, name.span, message) };
-    failure.diagnostic = describe(failure.diagnostic, &failure.members, values);
+    failure.diagnostic =
+        describe(failure.diagnostic, &failure.members, text::is_root(name), values);
     failure
 }
 
@@ -91,7 +92,12 @@ fn failed_members(record: &Record, values: Values) -> Vec<FailedMember> {
     members
 }
 
-fn describe(mut warning: Diagnostic, members: &[FailedMember], values: Values) -> Diagnostic {
+fn describe(
+    mut warning: Diagnostic,
+    members: &[FailedMember],
+    is_root: bool,
+    values: Values,
+) -> Diagnostic {
     let is_own = |member: &&FailedMember| !text::is_bundled(member.span, values.sources);
     let Some(culprit) = members.iter().find(is_own).or(members.first()) else { return warning };
     warning.primary.span = culprit.span;
@@ -105,6 +111,8 @@ fn describe(mut warning: Diagnostic, members: &[FailedMember], values: Values) -
             "only the first member of an alternative is its guard; to let several tests choose, \
              put them in parentheses",
         ),
+        // A test rule is meant to fail when its test does, and so is a `-`.
+        None if !is_root || values.sources.text(culprit.span) == "-" => warning,
         None => warning.hint(
             "a test is not passed over when it fails; give it an alternative, as in \
              `(test, then this; +)`, and a loop too: `(again: test, work, :again; +)`",
