@@ -33,6 +33,7 @@ pub use leaves::{DECLINED, Leaf};
 pub use machine::{Carry, Machine};
 pub use setup::{Input, Output, Setup};
 pub use strings::{Text, pack, utf8, width_for};
+pub use system::buffer::{Buffer, HUGE_PAGE, WORTH_A_HUGE_PAGE};
 pub use system::build_id::build_id;
 pub use system::{alarm, foreign, job_control, process};
 pub use wording::Wording;

@@ -6,11 +6,12 @@
 
 use std::ffi::{OsStr, OsString};
 use std::fs::{DirBuilder, File, Metadata};
-use std::io::{self, ErrorKind, Read, Write};
+use std::io::{self, ErrorKind};
 use std::os::unix::fs::{DirBuilderExt, MetadataExt};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
+use bytes::Bytes;
 use nix::fcntl::{OFlag, open, openat, renameat};
 use nix::sys::resource::{Resource, getrlimit};
 use nix::sys::stat::Mode;
@@ -18,6 +19,7 @@ use nix::unistd::{UnlinkatFlags, geteuid, unlinkat};
 
 use super::key::Key;
 use super::miss::Miss;
+use super::parcel::{self, Parcel};
 
 const ENTRY_ENDING: &str = "entry";
 /// That of an entry which is still being written.
@@ -56,8 +58,8 @@ impl Folder {
         Self::open(path)
     }
 
-    /// The bytes of an entry, which counts as used from now on.
-    pub fn read(&self, key: Key, most_bytes: u64) -> Result<Vec<u8>, Miss> {
+    /// The parts of an entry, which counts as used from now on.
+    pub fn read(&self, key: Key, most_bytes: u64) -> Result<Vec<Bytes>, Miss> {
         let name = format!("{key}.{ENTRY_ENDING}");
         let file = self.open_file(name.as_ref(), OFlag::O_RDONLY)?;
         let found = file.metadata()?;
@@ -69,17 +71,16 @@ impl Folder {
         } else if !is_ours_alone(&found) {
             return Err(Miss::SharedEntry);
         }
-        let mut bytes = Vec::with_capacity(found.len() as usize + 1);
-        (&file).take(found.len()).read_to_end(&mut bytes)?;
+        let parts = parcel::read(&file, 0..found.len())?.ok_or(Miss::Damaged)?;
         // This fails on a read-only disk, where nothing is ever evicted either.
         let _ = file.set_modified(SystemTime::now());
-        Ok(bytes)
+        Ok(parts)
     }
 
     /// Readers see the old entry or the new one, never a part.
-    pub fn write(&self, key: Key, bytes: &[u8]) -> io::Result<()> {
+    pub fn write(&self, key: Key, parcel: &Parcel) -> io::Result<()> {
         // A write past this limit raises a signal, which a host of the library may not expect.
-        if bytes.len() as u64 > getrlimit(Resource::RLIMIT_FSIZE)?.0 {
+        if parcel.bytes() > getrlimit(Resource::RLIMIT_FSIZE)?.0 {
             return Err(ErrorKind::FileTooLarge.into());
         }
         let partial = OsString::from(format!("{key}.{PARTIAL_ENDING}"));
@@ -88,7 +89,7 @@ impl Folder {
         // The lock tells `evict` that the writer is alive. A disk without locks does no harm.
         let _ = file.try_lock();
         let (folder, name) = (&self.descriptor, format!("{key}.{ENTRY_ENDING}"));
-        let written = file.write_all(bytes).and_then(|()| {
+        let written = parcel.write_to(&mut file).and_then(|()| {
             // The system's own stamp is coarser than the one that `read` gives.
             file.set_modified(SystemTime::now())?;
             Ok(renameat(folder, &*partial, folder, &*name)?)

@@ -2,17 +2,17 @@
 //!
 //! An entry is one file, named by a [`Key`] that says which script is run with which options. It
 //! holds a checksum, the identity of the build that wrote it, the [`Inputs`] that compiling
-//! depended on, and the program. The engine decides what a program is; here it is any value that
-//! can be serialised.
+//! depended on, and the program. The engine decides what a program is; here it is a few strings
+//! of bytes.
 //!
 //! A run must never differ with and without the cache. So whatever is wrong with an entry or with
 //! the folder is a [`Miss`], after which the program is compiled as if there were no cache.
 
-mod checksum;
 mod folder;
 mod inputs;
 mod key;
 mod miss;
+mod parcel;
 pub mod standalone;
 
 use std::io::ErrorKind;
@@ -20,12 +20,15 @@ use std::os::unix::fs::MetadataExt;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use serde::{Deserialize, Serialize};
+use bytes::Bytes;
+use serde::Deserialize;
 
+use crate::source::deferred::encode;
 use folder::Folder;
 pub use inputs::{Inputs, Recorder};
 pub use key::Key;
 pub use miss::Miss;
+use parcel::Parcel;
 
 #[derive(Clone, Debug)]
 pub struct Cache {
@@ -43,27 +46,27 @@ impl Cache {
 
     /// The entry, if it is whole and was written by this build.
     pub fn load(&self, key: Key) -> Result<Entry, Miss> {
-        let bytes = Folder::open(&self.folder)?.read(key, self.most_bytes)?;
-        let mut rest = checksum::verified(&bytes).ok_or(Miss::Damaged)?;
+        let mut program = Folder::open(&self.folder)?.read(key, self.most_bytes)?;
+        let label = program.pop().ok_or(Miss::Damaged)?;
+        let mut rest = &label[..];
         if take::<&str>(&mut rest)? != build_identity()? {
             return Err(Miss::OtherBuild);
         } else if take::<&str>(&mut rest)? != key.to_string() {
             return Err(Miss::Damaged);
         }
-        let inputs = take(&mut rest)?;
-        Ok(Entry { inputs, program_start: bytes.len() - rest.len(), bytes })
+        Ok(Entry { inputs: take(&mut rest)?, program })
     }
 
-    pub fn store(&self, key: Key, inputs: &Inputs, program: &impl Serialize) -> Result<(), Miss> {
+    pub fn store(&self, key: Key, inputs: &Inputs, program: Vec<Bytes>) -> Result<(), Miss> {
         let folder = Folder::create(&self.folder)?;
-        let entry = (build_identity()?, key.to_string(), inputs, program);
-        let bytes = checksum::encode(&entry).ok_or(Miss::Damaged)?;
-        let Some(room) = self.most_bytes.checked_sub(bytes.len() as u64) else {
+        let label = encode(&(build_identity()?, key.to_string(), inputs));
+        let parcel = Parcel::of(program.into_iter().chain([label.into()]));
+        let Some(room) = self.most_bytes.checked_sub(parcel.bytes()) else {
             // The bound may have been lowered since the other entries were written.
             folder.evict(self.most_bytes, key).map_err(Miss::System)?;
             return Err(Miss::TooLarge);
         };
-        let written = folder.evict(room, key).and_then(|()| folder.write(key, &bytes));
+        let written = folder.evict(room, key).and_then(|()| folder.write(key, &parcel));
         written.map_err(|error| match error.kind() {
             ErrorKind::AlreadyExists => Miss::Busy,
             _ => Miss::System(error),
@@ -72,16 +75,9 @@ impl Cache {
 }
 
 pub struct Entry {
-    /// The caller checks these before it asks for the program.
+    /// The caller checks these before it uses the program.
     pub inputs: Inputs,
-    bytes: Vec<u8>,
-    program_start: usize,
-}
-
-impl Entry {
-    pub fn program<'a, T: Deserialize<'a>>(&'a self) -> Result<T, Miss> {
-        take(&mut &self.bytes[self.program_start..])
-    }
+    pub program: Vec<Bytes>,
 }
 
 fn take<'a, T: Deserialize<'a>>(bytes: &mut &'a [u8]) -> Result<T, Miss> {

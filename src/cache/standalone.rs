@@ -5,12 +5,12 @@
 //! to `strip` for instance, says so instead of acting as `aleph`.
 
 use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io;
 use std::path::PathBuf;
 
-use serde::{Deserialize, Serialize};
+use bytes::Bytes;
 
-use super::checksum;
+use super::parcel::{self, Parcel};
 
 const OFFSET_BYTES: usize = size_of::<u64>();
 
@@ -37,7 +37,7 @@ pub fn carries_program() -> bool {
 }
 
 /// The bytes of an executable that carries `program`.
-pub fn make(program: &impl Serialize) -> io::Result<Vec<u8>> {
+pub fn make(program: Vec<Bytes>) -> io::Result<Vec<u8>> {
     let mut bytes = std::fs::read(own_executable()?)?;
     let places: Vec<_> = memchr::memmem::find_iter(&bytes, marker()).collect();
     let [place] = places[..] else {
@@ -45,20 +45,13 @@ pub fn make(program: &impl Serialize) -> io::Result<Vec<u8>> {
     };
     let (end, length) = (place + MARKER.len(), bytes.len() as u64);
     bytes[end - OFFSET_BYTES..end].copy_from_slice(&length.to_le_bytes());
-    bytes.extend(checksum::encode(program).ok_or(io::ErrorKind::InvalidData)?);
+    Parcel::of(program).write_to(&mut bytes)?;
     Ok(bytes)
 }
 
-/// What follows the end of `aleph` in this executable.
-pub fn carried_bytes() -> io::Result<Vec<u8>> {
-    let mut file = File::open(own_executable()?)?;
-    file.seek(SeekFrom::Start(offset()))?;
-    let mut bytes = Vec::new();
-    file.read_to_end(&mut bytes)?;
-    Ok(bytes)
-}
-
-pub fn program<'a, T: Deserialize<'a>>(carried: &'a [u8]) -> io::Result<T> {
-    let program = checksum::verified(carried).and_then(|values| postcard::from_bytes(values).ok());
+/// What [`make`] has put into this executable.
+pub fn program() -> io::Result<Vec<Bytes>> {
+    let file = File::open(own_executable()?)?;
+    let program = parcel::read(&file, offset()..file.metadata()?.len())?;
     program.ok_or_else(|| io::Error::other("it has been cut short, stripped or altered"))
 }

@@ -9,7 +9,6 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use aleph_rt::{Space, Stop, alarm};
-use serde::{Deserialize, Serialize};
 
 use super::options::{Shared, command, read_script};
 use super::run::{self, Run};
@@ -18,6 +17,7 @@ use crate::cache::{Recorder, standalone};
 use crate::console::{self, Ended, Refusal};
 use crate::engine::{Compilation, Disk, Stored, status};
 use crate::report::text;
+use crate::source::deferred::encode;
 
 command! {
     /// Write one executable that runs a program with neither its sources nor aleph.
@@ -33,15 +33,6 @@ command! {
         #[argh(option, short = 'o', arg_name = "file", from_str_fn(restore))]
         pub output: PathBuf,
     }
-}
-
-/// What a built executable carries.
-#[derive(Serialize, Deserialize)]
-struct Built<'a> {
-    /// The words of the options that matter to a run.
-    options: Vec<Vec<u8>>,
-    #[serde(borrow)]
-    program: Stored<'a>,
 }
 
 pub fn main(options: &Build) -> Ended {
@@ -67,7 +58,9 @@ pub fn main(options: &Build) -> Ended {
     let target = target(&options.output, given.chain(inputs.files_read()))?;
     let program = Stored::ahead_of_time(&prepared, &compilation.sources, compile_options.code)
         .map_err(|fault| Refusal::of_stop(&Stop::Fault(fault), &prepared.linked.image))?;
-    let bytes = standalone::make(&Built { options: run_options(options.shared()), program })
+    let mut parts = program.to_parts();
+    parts.push(encode(&run_options(options.shared())).into());
+    let bytes = standalone::make(parts)
         .map_err(|error| Refusal::io("copy", "aleph itself".as_ref(), &error))?;
     write_executable(&target, &bytes)
         .map_err(|error| Refusal::io("write", &options.output, &error))?;
@@ -162,8 +155,10 @@ pub fn run_built(arguments: Vec<OsString>) -> Ended {
         let cause = text::cause(&error);
         Refusal::new(format!("cannot read the program in this executable: {cause}"))
     };
-    let bytes = standalone::carried_bytes().map_err(unreadable)?;
-    let Built { options, program } = standalone::program(&bytes).map_err(unreadable)?;
+    let mut parts = standalone::program().map_err(unreadable)?;
+    let options: Option<Vec<_>> = parts.pop().and_then(|part| postcard::from_bytes(&part).ok());
+    let (options, program) =
+        options.zip(Stored::from_parts(parts)).expect("this build wrote the program itself");
     let words: Vec<_> = options.into_iter().map(OsString::from_vec).collect();
     let (options, _) = super::parse::options::<Run>(&[], &words, false)
         .expect("this build wrote the options itself");
@@ -178,7 +173,6 @@ pub fn run_built(arguments: Vec<OsString>) -> Ended {
     let executable = compilation.restore_or_relink(program, space);
     console::show(&compilation.diagnostics, &compilation.sources);
     let executable = executable.map_err(|status| Refusal::of(status, None))?;
-    drop(bytes);
     let start = run::Start { arguments, began, stack_bytes };
     let mut finish = run::execute(&executable, &compilation.sources, &shared, start);
     if !shared.names_failing_root() {

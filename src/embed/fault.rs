@@ -9,7 +9,7 @@ use super::{Diagnostic, Location};
 use crate::alice::Program;
 use crate::engine::Stopped;
 use crate::report::text;
-use crate::source::{self, Sources, Span};
+use crate::source::{self, Deferred, Sources, Span};
 
 /// What kind of thing stopped a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -94,7 +94,7 @@ impl Fault {
     /// The first stop that is a fault, with the messages of later ones as notes.
     pub(super) fn of(
         stops: Vec<Stopped>,
-        program: &Program,
+        program: &Deferred<Program>,
         sources: &Arc<Sources>,
     ) -> Option<Self> {
         let mut faults = stops.into_iter().filter_map(|Stopped { stop, trace, diagnostic }| {

@@ -43,7 +43,8 @@ impl Compilation<'_> {
         let texts: Vec<_> = std::iter::once(&script).chain(&options.units).collect();
         let found = cache.load(key).and_then(|entry| {
             entry.inputs.check(&texts, &Disk)?;
-            Ok((self.restore(entry.program()?, space)?, entry.inputs))
+            let stored = Stored::from_parts(entry.program).ok_or(Miss::Damaged)?;
+            Ok((self.restore(stored, space)?, entry.inputs))
         });
         self.stages.push(("cache read", began.elapsed()));
 
@@ -113,11 +114,13 @@ impl CacheSlot {
         }
         let stored =
             Stored::of(executable, sources, &self.diagnostics).map_err(|_| Miss::NoRoom)?;
-        if (stored.bytes() as u128) < threshold.as_millis() * LEAST_BYTES_PER_MILLISECOND {
+        let text_bytes = || sources.files().iter().map(|file| file.text.len()).sum::<usize>();
+        let least_bytes = threshold.as_millis() * LEAST_BYTES_PER_MILLISECOND;
+        if self.stored_at.is_none() && ((stored.code_bytes() + text_bytes()) as u128) < least_bytes {
             return Err(Miss::TooQuick);
         }
         // After a failure too, so that a host does not try again at every run.
         self.stored_at = Some(making_code);
-        self.cache.store(self.key, &self.inputs, &stored).map(|()| true)
+        self.cache.store(self.key, &self.inputs, stored.to_parts()).map(|()| true)
     }
 }

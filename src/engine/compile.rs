@@ -15,7 +15,7 @@ use crate::front;
 use crate::jit::{self, Code};
 use crate::load::{Script, Settings};
 use crate::report::fault;
-use crate::source::{self, Diagnostic, FileSystem, Severity, SourceFile, Sources, Span};
+use crate::source::{self, Deferred, Diagnostic, FileSystem, Severity, SourceFile, Sources, Span};
 use crate::watch::{Instrumentation, Probes};
 
 /// All that decides what is made of a script.
@@ -47,7 +47,7 @@ pub struct Compilation<'a> {
 
 /// A program that is ready for the code generator.
 pub struct Prepared {
-    pub program: Arc<Program>,
+    pub program: Arc<Deferred<Program>>,
     pub linked: Arc<Linked>,
     pub(super) bindings: Bindings,
     pub(super) probes: Arc<Probes>,
@@ -164,7 +164,7 @@ impl<'a> Compilation<'a> {
         self.note(diagnostics);
         self.stages.push(("link", began.elapsed()));
         Some(Prepared {
-            program: Arc::new(program),
+            program: Arc::new(program.into()),
             linked: Arc::new(linked?),
             bindings,
             probes: Arc::new(probes),

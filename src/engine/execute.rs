@@ -89,7 +89,7 @@ impl Executable {
             }
             Err(stop) => {
                 let finish = Finish {
-                    status: stop.status(program.dialect),
+                    status: stop.status(linked.image.dialect),
                     root_failed: false,
                     failures: Vec::new(),
                     stops: vec![self.prepared.stopped(*stop, Trace::default(), sources)],
@@ -127,7 +127,7 @@ impl Executable {
         complete_files: fn(&mut Machine) -> Result<(), Box<Stop>>,
     ) -> Finish<'a> {
         let (began, prepared) = (Instant::now(), &self.prepared);
-        let program = &*prepared.program;
+        let (program, dialect) = (&prepared.program, prepared.linked.image.dialect);
         let mut services = Services { prepared, sources, watcher };
         let ending =
             catch_unwind(AssertUnwindSafe(|| self.code.run(machine, &mut services, stack_bytes)));
@@ -135,8 +135,8 @@ impl Executable {
         let Ending { outcome, trace } = ending.unwrap_or_else(|panic| resume_unwind(panic));
 
         let mut reports = String::new();
-        if program.dump.globals
-            && matches!(outcome.as_ref().map_err(|stop| &**stop), Err(Stop::Fault(_)))
+        if matches!(outcome.as_ref().map_err(|stop| &**stop), Err(Stop::Fault(_)))
+            && program.dump.globals
         {
             reports += &dump::globals(program, machine);
         }
@@ -150,7 +150,7 @@ impl Executable {
         let stops =
             stops.filter_map(|(stop, trace)| Some(prepared.stopped(*stop?, trace, sources)));
         let stops: Vec<_> = stops.collect();
-        let mut statuses = stops.iter().map(|stopped| stopped.stop.status(program.dialect));
+        let mut statuses = stops.iter().map(|stopped| stopped.stop.status(dialect));
         let status = statuses.find(|&status| status != 0).unwrap_or(0);
         let (optimising, generating) = self.code.timings();
         let stages =

@@ -13,7 +13,7 @@ use crate::alice::{
 };
 use crate::lang::RuleKind;
 use crate::report::text;
-use crate::source::{Diagnostic, Span};
+use crate::source::{Deferred, Diagnostic, Span};
 use crate::watch::Probes;
 
 /// Carries out one call of an external; the affixes are those of a `Service`.
@@ -76,11 +76,11 @@ impl Supply {
     }
 
     /// Binds the rules of a program that has been through [`bind`](Self::bind) in another process.
-    pub fn bind_rules(&self, program: &Program, probes: &Probes) -> Option<Bindings> {
-        let declared = &program.externals[..probes.first_external()];
-        if declared.is_empty() {
+    pub fn bind_rules(&self, program: &Deferred<Program>, probes: &Probes) -> Option<Bindings> {
+        if probes.first_external() == 0 {
             return Some(Bindings(Vec::new()));
         }
+        let declared = &program.externals[..probes.first_external()];
         let calls = first_calls(program, &Usage::of(program));
         let bind =
             |(external, call): (_, Option<_>)| call.map(|_| self.find(external)).transpose().ok();

@@ -1,49 +1,50 @@
 //! An executable as data, from which a later process goes on without the front end and Cranelift.
 
-use std::borrow::Cow;
 use std::sync::Arc;
 
 use aleph_rt::{Fault, Space};
-use serde::{Deserialize, Serialize, Serializer};
+use bytes::Bytes;
+use serde::{Deserialize, Serialize};
 
 use super::compile::{Compilation, Executable, Prepared};
 use crate::alice::Program;
 use crate::alice::link::{self, Linked};
 use crate::cache::Miss;
 use crate::jit::{self, Code};
-use crate::source::{Diagnostic, Sources};
+use crate::source::deferred::encode;
+use crate::source::{Deferred, Diagnostic, Sources};
 use crate::watch::Probes;
 
-#[derive(Serialize, Deserialize)]
-pub struct Stored<'a> {
+pub struct Stored {
+    start: Start,
     /// With its probes, and the values of its external constants.
-    program: Arc<Program>,
+    program: Arc<Deferred<Program>>,
+    sources: Sources,
+    code: Bytes,
+}
+
+/// What every run needs, and so is decoded at once.
+#[derive(Serialize, Deserialize)]
+struct Start {
     linked: Arc<Linked>,
     probes: Arc<Probes>,
-    sources: Sources,
     /// The warnings and notes that compiling gave.
     diagnostics: Vec<Diagnostic>,
     /// The processor features that the code may use; none if it runs on any processor.
     features: Option<String>,
-    #[serde(borrow, serialize_with = "in_one_piece")]
-    code: Cow<'a, [u8]>,
 }
 
-/// Left to itself, serde would write a slice byte by byte.
-fn in_one_piece<S: Serializer>(bytes: &[u8], serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.serialize_bytes(bytes)
-}
-
-impl Stored<'_> {
+impl Stored {
     /// With the code that runs have needed so far, for this processor.
     pub(super) fn of(
         executable: &Executable,
         sources: &Sources,
         diagnostics: &[Diagnostic],
     ) -> Result<Self, Fault> {
-        let stored = Self::new(&executable.prepared, sources, executable.code.snapshot()?);
-        let features = Some(jit::processor_features());
-        Ok(Self { diagnostics: diagnostics.into(), features, ..stored })
+        let mut stored = Self::new(&executable.prepared, sources, executable.code.snapshot()?);
+        stored.start.diagnostics = diagnostics.into();
+        stored.start.features = Some(jit::processor_features());
+        Ok(stored)
     }
 
     /// With code for every rule, for any processor of this architecture.
@@ -56,21 +57,30 @@ impl Stored<'_> {
         Ok(Self::new(prepared, sources, code))
     }
 
-    fn new(prepared: &Prepared, sources: &Sources, code: Vec<u8>) -> Self {
-        Self {
-            program: prepared.program.clone(),
-            linked: prepared.linked.clone(),
-            probes: prepared.probes.clone(),
-            sources: sources.clone(),
-            diagnostics: Vec::new(),
-            features: None,
-            code: code.into(),
-        }
+    fn new(prepared: &Prepared, sources: &Sources, code: Bytes) -> Self {
+        let (linked, probes) = (prepared.linked.clone(), prepared.probes.clone());
+        let start = Start { linked, probes, diagnostics: Vec::new(), features: None };
+        Self { start, program: prepared.program.clone(), sources: sources.clone(), code }
     }
 
-    /// Its source and its code together.
-    pub(super) fn bytes(&self) -> usize {
-        self.code.len() + self.sources.files().iter().map(|file| file.text.len()).sum::<usize>()
+    pub fn to_parts(&self) -> Vec<Bytes> {
+        let Self { start, program, sources, code } = self;
+        vec![encode(start).into(), program.to_bytes(), sources.to_bytes(), code.clone()]
+    }
+
+    /// The parts must be what [`to_parts`](Self::to_parts) gave in this build.
+    pub fn from_parts(parts: Vec<Bytes>) -> Option<Self> {
+        let [start, program, sources, code] = parts.try_into().ok()?;
+        Some(Self {
+            start: postcard::from_bytes(&start).ok()?,
+            program: Arc::new(Deferred::from_bytes(program)),
+            sources: Sources::from_bytes(sources),
+            code,
+        })
+    }
+
+    pub(super) fn code_bytes(&self) -> usize {
+        self.code.len()
     }
 }
 
@@ -78,7 +88,7 @@ impl Compilation<'_> {
     /// Takes over the texts and warnings too. A miss leaves this compilation as it was.
     pub(super) fn restore(&mut self, stored: Stored, space: Space) -> Result<Executable, Miss> {
         let executable = self.resume(&stored, space)?;
-        (self.sources, self.diagnostics) = (stored.sources, stored.diagnostics);
+        (self.sources, self.diagnostics) = (stored.sources, stored.start.diagnostics);
         Ok(executable)
     }
 
@@ -87,7 +97,7 @@ impl Compilation<'_> {
     /// The error is the exit status.
     pub fn restore_or_relink(&mut self, stored: Stored, space: Space) -> Result<Executable, u8> {
         let resumed = self.resume(&stored, space);
-        let Stored { program, probes, sources, .. } = stored;
+        let Stored { program, sources, start: Start { probes, .. }, .. } = stored;
         self.sources = sources;
         resumed.or_else(|_| {
             let bindings = self.options.supply.bind_rules(&program, &probes);
@@ -99,7 +109,7 @@ impl Compilation<'_> {
     }
 
     fn resume(&self, stored: &Stored, space: Space) -> Result<Executable, Miss> {
-        let Stored { program, linked, probes, features, code, .. } = stored;
+        let Stored { program, code, start: Start { linked, probes, features, .. }, .. } = stored;
         if linked.image.space != space
             || features.as_ref().is_some_and(|features| *features != jit::processor_features())
         {

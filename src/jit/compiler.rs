@@ -8,6 +8,7 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use aleph_rt::{Fault, Word};
+use bytes::Bytes;
 use serde::{Deserialize, Serialize};
 
 use super::codegen::{Backend, MachineCode, Processor, Surroundings, Target, failure};
@@ -20,6 +21,8 @@ use crate::alice::link::Linked;
 use crate::flat::{
     Counts, Function, Instr, Request, Settings, Tier, Translator, UNCHECKED_DEPTH, VariantId,
 };
+use crate::source::Deferred;
+use crate::source::deferred::encode;
 
 /// A bound on the frame that each step and affix of a rule can need. A larger frame is refused.
 const FRAME_BYTES_PER_BULK: usize = 128;
@@ -75,14 +78,14 @@ pub struct State<'a> {
 }
 
 pub struct Compiler {
-    program: Arc<Program>,
+    program: Arc<Deferred<Program>>,
     pub linked: Arc<Linked>,
     pub options: Options,
     pub outline: Outline,
     pub counts: Counts,
     /// After a restore it is made when first needed, from the stored variants.
     translator: OnceLock<Mutex<Translator>>,
-    stored_variants: Vec<u8>,
+    stored_variants: Bytes,
     processor: Processor,
     pub baseline_target: Target,
     optimising_target: OnceLock<Result<Target, Fault>>,
@@ -110,24 +113,25 @@ fn add_time(total: &AtomicU64, time: Duration) {
 
 impl Compiler {
     pub fn new(
-        program: Arc<Program>,
+        program: Arc<Deferred<Program>>,
         linked: Arc<Linked>,
         options: Options,
         processor: Processor,
     ) -> Result<Self, Fault> {
-        let mut translator = Translator::new(program.clone(), linked.clone(), options.settings());
+        let mut translator = Translator::new(program.shared().clone(), linked.clone(), options.settings());
         let outline = Outline::new(&mut translator);
         let idle =
             Self::idle(program, linked, options, outline, translator.counts().clone(), processor)?;
         Ok(Self { translator: Mutex::new(translator).into(), ..idle })
     }
 
-    /// Nothing if the state is that of other options.
+    /// Nothing if the state, which was read from `snapshot`, is that of other options.
     pub fn resume(
-        program: Arc<Program>,
+        program: Arc<Deferred<Program>>,
         linked: Arc<Linked>,
         options: Options,
         state: State,
+        snapshot: &Bytes,
     ) -> Option<Self> {
         if state.settings != options.settings() {
             return None;
@@ -139,14 +143,14 @@ impl Compiler {
         let idle =
             Self::idle(program, linked, options, state.outline, counts, Processor::Host).ok()?;
         Some(Self {
-            stored_variants: state.variants.to_vec(),
+            stored_variants: snapshot.slice_ref(state.variants),
             next_function: state.functions.into(),
             ..idle
         })
     }
 
     fn idle(
-        program: Arc<Program>,
+        program: Arc<Deferred<Program>>,
         linked: Arc<Linked>,
         options: Options,
         outline: Outline,
@@ -160,7 +164,7 @@ impl Compiler {
             outline,
             counts,
             translator: OnceLock::new(),
-            stored_variants: Vec::new(),
+            stored_variants: Bytes::new(),
             processor,
             baseline_target: Target::new(Tier::Baseline, processor)?,
             optimising_target: OnceLock::new(),
@@ -173,13 +177,13 @@ impl Compiler {
     /// Shows the state to `keep`. It covers every object that was made before this call.
     pub fn with_state<T>(&self, keep: impl FnOnce(State) -> T) -> T {
         let variants =
-            self.translator.get().map(|translator| object::encode(&lock(translator).variants()));
+            self.translator.get().map(|translator| encode(&lock(translator).variants()));
         let counts = (0..).zip(self.counts.iter().map(|count| count.load(Relaxed)));
         keep(State {
             settings: self.options.settings(),
             outline: self.outline,
             functions: self.next_function.load(Relaxed),
-            variants: variants.as_ref().unwrap_or(&self.stored_variants),
+            variants: variants.as_deref().unwrap_or(&self.stored_variants),
             counters: self.counts.len(),
             counts: counts.filter(|&(_, count)| count > 0).collect(),
         })
@@ -187,7 +191,7 @@ impl Compiler {
 
     pub fn translator(&self) -> MutexGuard<'_, Translator> {
         lock(self.translator.get_or_init(|| {
-            let (program, linked) = (self.program.clone(), self.linked.clone());
+            let (program, linked) = (self.program.shared().clone(), self.linked.clone());
             let (counts, variants) = (self.counts.clone(), object::decode(&self.stored_variants));
             Mutex::new(Translator::resume(
                 program,
@@ -264,7 +268,7 @@ impl Compiler {
         {
             return Err(failure("the frame of a rule is too large"));
         }
-        let object = self.package(surroundings.function, role, code, object::encode(&table));
+        let object = self.package(surroundings.function, role, code, encode(&table));
         add_time(&self.flat_time, prepared - started);
         add_time(&self.cranelift_time, prepared.elapsed());
         object

@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use aleph_rt::{Fault, Word};
+use bytes::Bytes;
 use cranelift_entity::SecondaryMap;
 
 use super::linker::Linker;
@@ -18,10 +19,15 @@ pub struct Function {
     id: FunctionId,
     pub role: Role,
     pub code: Range<usize>,
-    /// Where its relocations and its trace table lie among the encoded bytes.
-    relocations: Range<usize>,
-    encoded_table: Range<usize>,
+    relocations: Bytes,
+    encoded_table: Bytes,
     table: OnceCell<Box<TraceTable>>,
+}
+
+impl Function {
+    fn table(&self) -> &TraceTable {
+        self.table.get_or_init(|| object::decode(&self.encoded_table))
+    }
 }
 
 /// Positions among the functions.
@@ -41,15 +47,14 @@ pub struct Installed {
     by_id: SecondaryMap<FunctionId, usize>,
     by_address: BTreeMap<usize, usize>,
     by_variant: SecondaryMap<VariantId, Versions>,
-    encoded: Vec<u8>,
     /// The runs in progress.
     runs: usize,
 }
 
 impl Installed {
     pub fn new(linker: Linker, settings: Settings) -> Self {
-        let (functions, by_id, by_address, by_variant, encoded) = Default::default();
-        Self { linker, settings, functions, by_id, by_address, by_variant, encoded, runs: 0 }
+        let (functions, by_id, by_address, by_variant) = Default::default();
+        Self { linker, settings, functions, by_id, by_address, by_variant, runs: 0 }
     }
 
     pub fn begin_run(&mut self) -> Result<(), Fault> {
@@ -70,16 +75,26 @@ impl Installed {
         waiting_runs: usize,
     ) -> Result<&[Function], Fault> {
         let addresses = self.linker.link(objects, self.runs <= waiting_runs)?;
+        Ok(self.add(objects, addresses, Bytes::copy_from_slice))
+    }
+
+    /// Like [`install`](Self::install), before any run, for objects that were read from `snapshot`.
+    pub fn restore(&mut self, objects: &[Object], snapshot: &Bytes) -> Result<&[Function], Fault> {
+        let addresses = self.linker.link_stored(objects)?;
+        Ok(self.add(objects, addresses, |part| snapshot.slice_ref(part)))
+    }
+
+    fn add(
+        &mut self,
+        objects: &[Object],
+        addresses: Vec<usize>,
+        keep: impl Fn(&[u8]) -> Bytes,
+    ) -> &[Function] {
         let first = self.functions.len();
         self.functions.reserve(objects.len());
-        self.encoded
-            .reserve(objects.iter().map(|new| new.relocations.len() + new.table.len()).sum());
         for (object, address) in objects.iter().zip(addresses) {
             let position = self.functions.len();
-            let [relocations, encoded_table] = [&object.relocations, &object.table].map(|bytes| {
-                self.encoded.extend_from_slice(bytes);
-                self.encoded.len() - bytes.len()..self.encoded.len()
-            });
+            let (relocations, encoded_table) = (keep(&object.relocations), keep(&object.table));
             let (id, role, code) = (object.id, object.role, address..address + object.code.len());
             let table = OnceCell::new();
             self.functions.push(Function { id, role, code, relocations, encoded_table, table });
@@ -89,7 +104,7 @@ impl Installed {
                 self.activate(variant, kind, position);
             }
         }
-        Ok(&self.functions[first..])
+        &self.functions[first..]
     }
 
     /// Sends a variant's calls to a function, unless another thread has been quicker.
@@ -169,17 +184,13 @@ impl Installed {
     }
 
     pub fn table(&self, id: FunctionId) -> &TraceTable {
-        self.table_of(&self.functions[self.by_id[id]])
-    }
-
-    fn table_of<'a>(&self, function: &'a Function) -> &'a TraceTable {
-        function.table.get_or_init(|| object::decode(&self.encoded[function.encoded_table.clone()]))
+        self.functions[self.by_id[id]].table()
     }
 
     /// The call that returns to this address; none if it lies in no rule.
     pub fn call_before(&self, address: usize) -> Option<(&TraceTable, &CallSite)> {
         let (start, &position) = self.by_address.range(..address).next_back()?;
-        let table = self.table_of(&self.functions[position]);
+        let table = self.functions[position].table();
         let offset = u32::try_from(address - start).ok()?;
         let call = table.calls.get(table.calls.partition_point(|call| call.end < offset))?;
         (call.start < offset).then_some((table, call))
@@ -187,25 +198,24 @@ impl Installed {
 
     /// The trampolines and the code that calls go to, as objects again. Baseline code is left out
     /// where it has been replaced: it is seldom needed again, and can be made anew.
-    pub fn objects(&self) -> Vec<Object<'_>> {
+    pub fn objects<'a>(&'a self) -> Vec<Object<'a>> {
         let is_needed = |function: &&Function| {
             matches!(function.role, Role::Trampoline(_)) || self.is_current(function.id)
         };
-        let object = |function: &Function| {
+        let object = |function: &'a Function| {
             let Range { start, end } = function.code;
             // SAFETY: installed code is readable and unchanged for as long as the linker lives.
             let mut code =
                 unsafe { std::slice::from_raw_parts(start as *const u8, end - start) }.to_vec();
-            let relocations = &self.encoded[function.relocations.clone()];
-            for relocation in object::relocations(relocations) {
+            for relocation in object::relocations(&function.relocations) {
                 code[relocation.offset as usize..][..size_of::<usize>()].fill(0);
             }
             Object {
                 id: function.id,
                 role: function.role,
                 code: code.into(),
-                relocations: relocations.into(),
-                table: Cow::Borrowed(&self.encoded[function.encoded_table.clone()]),
+                relocations: Cow::Borrowed(&function.relocations),
+                table: Cow::Borrowed(&function.encoded_table),
             }
         };
         self.functions.iter().filter(is_needed).map(object).collect()

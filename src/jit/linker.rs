@@ -40,6 +40,16 @@ impl Location {
     }
 }
 
+/// Functions that become one object of the module.
+struct Batch {
+    id: DataId,
+    description: DataDescription,
+    /// By function.
+    offsets: Vec<usize>,
+    /// By [`Trampoline`]: the object in which it lies, this or an earlier one, and its offset.
+    trampolines: [Option<(DataId, usize)>; Trampoline::ALL.len()],
+}
+
 pub struct Linker {
     /// Its memory is freed when it is dropped.
     module: JITModule,
@@ -112,6 +122,55 @@ impl Linker {
     /// be among them, or linked already. With `is_alone`, no other thread runs any code of this
     /// linker until the call returns.
     pub fn link(&mut self, objects: &[Object], is_alone: bool) -> Result<Vec<usize>, Fault> {
+        let mut batch = self.lay_out(objects)?;
+        let mut imports = FxHashMap::default();
+        for (object, &start) in objects.iter().zip(&batch.offsets) {
+            for Relocation { offset, symbol } in object::relocations(&object.relocations) {
+                let (import, addend) = match imports.entry(symbol) {
+                    Entry::Occupied(known) => *known.get(),
+                    Entry::Vacant(new) => {
+                        let (target, addend) = self.resolve(symbol, &batch.trampolines)?;
+                        let import =
+                            self.module.declare_data_in_data(target, &mut batch.description);
+                        *new.insert((import, addend as i64))
+                    }
+                };
+                batch.description.write_data_addr(start as u32 + offset, import, addend);
+            }
+        }
+        let start = self.copy_in(objects, &batch, is_alone)?;
+        self.complete(objects, batch, start)
+    }
+
+    /// Like [`link`](Self::link), before any code runs, for all the code of a program. The module
+    /// is asked once for each symbol: it would look up a name for each of the many relocations.
+    pub fn link_stored(&mut self, objects: &[Object]) -> Result<Vec<usize>, Fault> {
+        let batch = self.lay_out(objects)?;
+        let start = self.copy_in(objects, &batch, true)?;
+        let mut addresses = FxHashMap::default();
+        for (object, &offset) in objects.iter().zip(&batch.offsets) {
+            let to = start.after(offset).address as *mut u8;
+            // SAFETY: the object has just been copied there, and is writable until it is sealed.
+            let code = unsafe { std::slice::from_raw_parts_mut(to, object.code.len()) };
+            for Relocation { offset, symbol } in object::relocations(&object.relocations) {
+                let address = match symbol {
+                    Symbol::Record(variant) => self.add_records(variant)?.address,
+                    _ => match addresses.entry(symbol) {
+                        Entry::Occupied(known) => *known.get(),
+                        Entry::Vacant(new) => {
+                            let (target, addend) = self.resolve(symbol, &batch.trampolines)?;
+                            *new.insert(self.address_of(target) + addend)
+                        }
+                    },
+                };
+                code[offset as usize..][..size_of::<usize>()]
+                    .copy_from_slice(&address.to_ne_bytes());
+            }
+        }
+        self.complete(objects, batch, start)
+    }
+
+    fn lay_out(&mut self, objects: &[Object]) -> Result<Batch, Fault> {
         let mut end = 0_usize;
         let offsets = Vec::from_iter(objects.iter().map(|object| {
             let start = end.next_multiple_of(object.role.alignment());
@@ -119,52 +178,51 @@ impl Linker {
             start
         }));
         u32::try_from(end).map_err(|_| failure("the program has too much code"))?;
-        let batch = self.module.declare_anonymous_data(false, false).map_err(refusal)?;
-        let placed = || objects.iter().zip(offsets.iter().copied());
+        let id = self.module.declare_anonymous_data(false, false).map_err(refusal)?;
         let mut trampolines = self.trampolines.map(|known| known.map(|at| (at.object, at.offset)));
-        for (object, offset) in placed() {
+        for (object, &offset) in objects.iter().zip(&offsets) {
             match object.role {
-                Role::Trampoline(trampoline) => {
-                    trampolines[trampoline as usize] = Some((batch, offset))
-                }
+                Role::Trampoline(trampoline) => trampolines[trampoline as usize] = Some((id, offset)),
                 Role::Variant { variant, .. } => _ = self.add_records(variant)?,
             }
         }
-
         let mut description = DataDescription::new();
         description.define_zeroinit(end);
         description.set_align(
             objects.iter().map(|object| object.role.alignment()).fold(1, usize::max) as u64,
         );
-        let mut imports = FxHashMap::default();
-        for (object, start) in placed() {
-            for Relocation { offset, symbol } in object::relocations(&object.relocations) {
-                let (import, addend) = match imports.entry(symbol) {
-                    Entry::Occupied(known) => *known.get(),
-                    Entry::Vacant(new) => {
-                        let (target, addend) = self.resolve(symbol, &trampolines)?;
-                        let import = self.module.declare_data_in_data(target, &mut description);
-                        *new.insert((import, addend as i64))
-                    }
-                };
-                description.write_data_addr(start as u32 + offset, import, addend);
-            }
-        }
+        Ok(Batch { id, description, offsets, trampolines })
+    }
 
+    fn copy_in(
+        &mut self,
+        objects: &[Object],
+        batch: &Batch,
+        is_alone: bool,
+    ) -> Result<Location, Fault> {
         self.is_alone.store(is_alone, Ordering::Relaxed);
-        let batch = self.define(batch, &description)?;
-        for (object, offset) in placed() {
-            let to = (batch.address + offset) as *mut u8;
+        let start = self.define(batch.id, &batch.description)?;
+        for (object, &offset) in objects.iter().zip(&batch.offsets) {
+            let to = start.after(offset).address as *mut u8;
             // SAFETY: the batch has room for each object at its offset, and is writable until sealed.
             unsafe { to.copy_from_nonoverlapping(object.code.as_ptr(), object.code.len()) };
         }
+        Ok(start)
+    }
+
+    fn complete(
+        &mut self,
+        objects: &[Object],
+        batch: Batch,
+        start: Location,
+    ) -> Result<Vec<usize>, Fault> {
         self.seal()?;
-        for (object, offset) in placed() {
+        for (object, &offset) in objects.iter().zip(&batch.offsets) {
             if let Role::Trampoline(trampoline) = object.role {
-                self.add_trampoline(trampoline, batch.after(offset));
+                self.add_trampoline(trampoline, start.after(offset));
             }
         }
-        Ok(offsets.into_iter().map(|offset| batch.address + offset).collect())
+        Ok(batch.offsets.into_iter().map(|offset| start.address + offset).collect())
     }
 
     /// The object of the module in which a symbol lies, and its offset there.
@@ -199,8 +257,11 @@ impl Linker {
 
     fn define(&mut self, object: DataId, description: &DataDescription) -> Result<Location, Fault> {
         self.module.define_data(object, description).map_err(refusal)?;
-        let address = self.module.get_address(&ModuleRelocTarget::from(object)) as usize;
-        Ok(Location { object, offset: 0, address })
+        Ok(Location { object, offset: 0, address: self.address_of(object) })
+    }
+
+    fn address_of(&self, object: DataId) -> usize {
+        self.module.get_address(&ModuleRelocTarget::from(object)) as usize
     }
 
     fn add_trampoline(&mut self, trampoline: Trampoline, location: Location) {

@@ -10,12 +10,12 @@ use super::options::{Options, Threshold};
 use crate::alice::Program;
 use crate::alice::link::Linked;
 use crate::flat::{Function, VariantId};
-use crate::source::{Sources, Span};
+use crate::source::{Deferred, Sources, Span};
 
 /// What Cranelift would be given for every rule that the root can reach, if each were optimised at
 /// its first call, with no profile. Without optimising, that is the baseline code.
 pub fn clif(
-    program: Arc<Program>,
+    program: Arc<Deferred<Program>>,
     linked: Arc<Linked>,
     options: Options,
     sources: &Sources,

@@ -7,6 +7,7 @@ use std::io;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use aleph_rt::{HUGE_PAGE, WORTH_A_HUGE_PAGE};
 use cranelift_jit::{BranchProtection, JITMemoryKind, JITMemoryProvider};
 use cranelift_module::{ModuleError, ModuleResult};
 use wasmtime_jit_icache_coherence as icache;
@@ -36,6 +37,13 @@ impl Mapping {
             return Err(io::Error::last_os_error());
         }
         Ok(Self { start: start as usize, bytes })
+    }
+
+    /// Recent kernels align a mapping of such a size. Elsewhere it may get small pages.
+    fn of_huge_pages(bytes: usize) -> io::Result<Self> {
+        let pages = Self::new(bytes.next_multiple_of(HUGE_PAGE))?;
+        pages.advise(0, pages.bytes, Advice::HugePages);
+        Ok(pages)
     }
 
     pub fn address(&self, offset: usize) -> usize {
@@ -119,7 +127,10 @@ impl CodeMemory {
         let (is_alone, page) = (self.is_alone.load(Ordering::Relaxed), page_bytes());
         let start = self.chunks.last().and_then(|chunk| chunk.place(bytes, alignment, is_alone));
         if start.is_none() {
-            let pages = Mapping::new(bytes.max(1).next_multiple_of(CHUNK_BYTES))?;
+            let pages = match bytes {
+                WORTH_A_HUGE_PAGE.. => Mapping::of_huge_pages(bytes)?,
+                _ => Mapping::new(CHUNK_BYTES)?,
+            };
             self.chunks.push(Chunk { pages, sealed: 0, used: 0 });
         }
         let (start, last) = (start.unwrap_or(0), self.chunks.len() - 1);

@@ -59,9 +59,11 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use aleph_rt::{Fault, Machine, Outcome, Word};
+use bytes::Bytes;
 
 use crate::alice::link::Linked;
 use crate::alice::{ExternalId, Program, Trace};
+use crate::source::Deferred;
 use codegen::Processor;
 pub use codegen::processor_features;
 use compiler::Compiler;
@@ -74,7 +76,7 @@ use workers::Caller;
 /// A program's native code. Rules are compiled when they are first called. Any number of runs can
 /// share it, on any threads; dropping it frees the code.
 pub struct Code {
-    program: Arc<Program>,
+    program: Arc<Deferred<Program>>,
     linked: Arc<Linked>,
     tiering: Tiering,
 }
@@ -105,7 +107,7 @@ pub trait Host {
 impl Code {
     /// Compiles the root. The program must have passed the verifier, or come from the checker.
     pub fn new(
-        program: Arc<Program>,
+        program: Arc<Deferred<Program>>,
         linked: Arc<Linked>,
         options: Options,
     ) -> Result<Code, Fault> {
@@ -134,7 +136,7 @@ impl Code {
 impl Code {
     /// All code made so far, with its execution counts, for [`restore`](Self::restore). It does not
     /// wait for what the background compiler is working on.
-    pub fn snapshot(&self) -> Result<Vec<u8>, Fault> {
+    pub fn snapshot(&self) -> Result<Bytes, Fault> {
         snapshot::take(self.tiering.workers())
     }
 
@@ -147,10 +149,10 @@ impl Code {
     /// A snapshot with code for every rule that the root can reach, which runs on any processor of
     /// this architecture.
     pub fn ahead_of_time(
-        program: Arc<Program>,
+        program: Arc<Deferred<Program>>,
         linked: Arc<Linked>,
         options: Options,
-    ) -> Result<Vec<u8>, Fault> {
+    ) -> Result<Bytes, Fault> {
         let options = Options { threshold: Threshold::Adaptive, perf_map: false, ..options };
         let compiler = Compiler::new(program, linked, options, Processor::Any)?;
         let tiering = Tiering::new(compiler, callbacks::address);
@@ -164,16 +166,15 @@ impl Code {
     /// bytes that this build made of this program, on a processor with the same
     /// [features](processor_features) unless they were made ahead of time.
     pub fn restore(
-        program: Arc<Program>,
+        program: Arc<Deferred<Program>>,
         linked: Arc<Linked>,
         options: Options,
-        snapshot: &[u8],
+        snapshot: &Bytes,
     ) -> Option<Code> {
         let Snapshot { state, objects } = Snapshot::read(snapshot)?;
-        let compiler = Compiler::resume(program.clone(), linked.clone(), options, state)?;
+        let compiler = Compiler::resume(program.clone(), linked.clone(), options, state, snapshot)?;
         let tiering = Tiering::new(compiler, callbacks::address);
-        let workers = tiering.workers();
-        workers.install(&mut workers.installed(), &objects, Caller::Outside).ok()?;
+        tiering.workers().restore(&objects, snapshot).ok()?;
         Some(Code { program, linked, tiering })
     }
 }

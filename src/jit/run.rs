@@ -21,13 +21,14 @@ use super::workers::{Caller, Workers};
 use super::{Ending, Host};
 use crate::alice::{Program, Trace};
 use crate::flat::SiteId;
+use crate::source::Deferred;
 
 /// The least that a pending rule takes: a return address and a frame pointer.
 const LEAST_FRAME: usize = 16;
 
 pub struct Run<'a> {
     pub tiering: &'a Tiering,
-    pub program: &'a Program,
+    pub program: &'a Deferred<Program>,
     pub machine: &'a mut Machine,
     pub host: &'a mut dyn Host,
     pub stack_bytes: usize,
@@ -63,7 +64,7 @@ impl Drop for InProgress<'_> {
 
 pub fn run(
     tiering: &Tiering,
-    program: &Program,
+    program: &Deferred<Program>,
     machine: &mut Machine,
     host: &mut dyn Host,
     stack_bytes: usize,

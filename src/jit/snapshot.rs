@@ -5,11 +5,13 @@
 //! are kept, as a first guess, but countdowns start anew.
 
 use aleph_rt::Fault;
+use bytes::Bytes;
 use serde::{Deserialize, Serialize};
 
 use super::compiler::State;
-use super::object::{self, Object};
+use super::object::Object;
 use super::workers::{Caller, Workers};
+use crate::source::deferred::encode;
 
 #[derive(Serialize, Deserialize)]
 pub struct Snapshot<'a> {
@@ -25,9 +27,9 @@ impl<'a> Snapshot<'a> {
     }
 }
 
-pub fn take(workers: &Workers) -> Result<Vec<u8>, Fault> {
+pub fn take(workers: &Workers) -> Result<Bytes, Fault> {
     workers.install_finished(Caller::Outside)?;
     let installed = workers.installed();
     let objects = installed.objects();
-    Ok(workers.compiler.with_state(|state| object::encode(&Snapshot { state, objects })))
+    Ok(workers.compiler.with_state(|state| encode(&Snapshot { state, objects }).into()))
 }

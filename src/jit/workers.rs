@@ -8,6 +8,7 @@
 use std::sync::{Mutex, MutexGuard};
 
 use aleph_rt::Fault;
+use bytes::Bytes;
 
 use super::codegen::Backend;
 use super::compiler::{Compiler, lock};
@@ -98,21 +99,21 @@ impl Workers {
                 );
             }
         }
-        self.install(&mut installed, &objects, caller)
+        self.announce(installed.install(&objects, matches!(caller, Caller::Run).into())?);
+        Ok(())
     }
 
-    pub fn install(
-        &self,
-        installed: &mut Installed,
-        objects: &[Object],
-        caller: Caller,
-    ) -> Result<(), Fault> {
-        let functions = installed.install(objects, matches!(caller, Caller::Run).into())?;
+    /// Installs the objects that were read from a snapshot, before any other code.
+    pub fn restore(&self, objects: &[Object], snapshot: &Bytes) -> Result<(), Fault> {
+        self.announce(self.installed().restore(objects, snapshot)?);
+        Ok(())
+    }
+
+    fn announce(&self, functions: &[Function]) {
         if self.compiler.options.perf_map {
             let describe = |new: &Function| (new.code.start, new.code.len(), self.name(new.role));
             perf::announce(functions.iter().map(describe));
         }
-        Ok(())
     }
 
     fn name(&self, role: Role) -> String {

@@ -2,7 +2,10 @@
 
 use std::sync::{Arc, OnceLock};
 
+use bytes::Bytes;
 use serde::{Deserialize, Serialize};
+
+use super::deferred::Deferred;
 
 /// A range of bytes in [`Sources`].
 #[derive(
@@ -57,12 +60,21 @@ pub struct Place<'a> {
     pub column: usize,
 }
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub struct Sources {
-    files: Vec<Arc<SourceFile>>,
+    files: Deferred<Vec<Arc<SourceFile>>>,
 }
 
 impl Sources {
+    /// The bytes must be what [`to_bytes`](Self::to_bytes) gave in this build.
+    pub fn from_bytes(bytes: Bytes) -> Self {
+        Self { files: Deferred::from_bytes(bytes) }
+    }
+
+    pub fn to_bytes(&self) -> Bytes {
+        self.files.to_bytes()
+    }
+
     /// Adds a text, unless all texts together would outgrow the offsets of a span.
     pub fn add(&mut self, name: String, text: String) -> Option<Arc<SourceFile>> {
         let start = self.files.last().map_or(1, |last| last.start + last.text.len() as u32 + 1);

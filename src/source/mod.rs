@@ -5,6 +5,7 @@
 //! to such spans; `report` turns it into text for a terminal.
 
 mod decode;
+pub mod deferred;
 mod diagnostic;
 mod encode;
 mod file_system;
@@ -13,6 +14,7 @@ pub mod limits;
 
 pub use aleph_rt::Dialect;
 pub use decode::{Decoded, decode, decode_text, is_dropped};
+pub use deferred::Deferred;
 pub use diagnostic::{Diagnostic, Edit, Fix, Kind, Label, Severity};
 pub use encode::encode_like;
 pub use file_system::{Entry, FileIdentity, FileSystem};

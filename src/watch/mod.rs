@@ -34,7 +34,7 @@ use serde::{Deserialize, Serialize};
 use crate::alice::Trace;
 use crate::alice::{Call, ExternalId, Next, Operand, Program, RuleId};
 use crate::lang::Affix;
-use crate::source::{Diagnostic, Sources};
+use crate::source::{Deferred, Diagnostic, Sources};
 use count::Counter;
 pub use failure::RootFailure;
 use profile::Profile;
@@ -160,7 +160,7 @@ pub trait Listener {
 /// What the probes have seen in one run.
 pub struct Watcher<'a> {
     probes: &'a Probes,
-    program: &'a Program,
+    program: &'a Deferred<Program>,
     hits: Vec<u64>,
     tracer: Tracer,
     profile: Option<Profile>,
@@ -171,7 +171,7 @@ pub struct Watcher<'a> {
 }
 
 impl<'a> Watcher<'a> {
-    pub fn new(probes: &'a Probes, program: &'a Program) -> Self {
+    pub fn new(probes: &'a Probes, program: &'a Deferred<Program>) -> Self {
         Self {
             probes,
             program,
@@ -238,7 +238,10 @@ impl<'a> Watcher<'a> {
 
     /// The tables of the `count` pragmat and the profile; empty if neither was asked for.
     pub fn tables(&mut self, sources: &Sources) -> String {
-        let counts = count::table(&self.probes.counters, &self.hits, self.program, sources);
+        let counts = match &self.probes.counters[..] {
+            [] => String::new(),
+            counters => count::table(counters, &self.hits, self.program, sources),
+        };
         counts + &self.profile.take().map_or(String::new(), |p| p.table(self.program, sources))
     }
 }

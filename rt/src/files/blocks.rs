@@ -1,7 +1,7 @@
 //! The datafiles of 2.4: blocks of 1024 words, each a magic number, 31 words of flags that tell
 //! pointers from numbers, and 992 items. The first items are the table of the writer's lists.
 
-use super::area::Area;
+use super::moves::{Move, Moves};
 use super::{Access, code};
 use crate::Word;
 use crate::system::descriptor::Failure;
@@ -24,20 +24,25 @@ pub struct Blocks {
     position: usize,
     /// The position before the first item.
     start: usize,
-    /// The writer's lists that the reader has too: first and last address, and what to add.
-    moves: Vec<(Word, Word, Word)>,
-}
-
-fn may_be_put(area: &Area, value: Word, is_pointer: bool) -> bool {
-    !is_pointer || value == 0 || area.list_of(value).is_some()
+    /// While `position` is below this, the next item can be read from `words`.
+    readable_below: usize,
+    /// The writer's lists; while reading, those that the reader has too.
+    moves: Moves,
 }
 
 impl Blocks {
     /// Reads the table of lists, or prepares to write it.
     pub fn start(access: &mut Access) -> Result<Box<Self>, Failure> {
-        let (words, is_writing, moves) = ([0; BLOCK], access.channel.writing, Vec::new());
-        let mut blocks =
-            Box::new(Self { words, is_writing, loaded: None, position: 0, start: 0, moves });
+        let is_writing = access.channel.writing;
+        let mut blocks = Box::new(Self {
+            words: [0; BLOCK],
+            is_writing,
+            loaded: None,
+            position: 0,
+            start: 0,
+            readable_below: 0,
+            moves: Moves::new(Vec::new()),
+        });
         if is_writing {
             blocks.write_table(access)?
         } else {
@@ -59,6 +64,8 @@ impl Blocks {
         self.words[0] = MAGIC;
         self.words[GROUP] = table.len() as Word;
         self.words[GROUP + 1..][..3 * table.len()].copy_from_slice(table.as_flattened());
+        let unmoved = table.iter().map(|&[start, last, _]| Move { start, last, distance: 0 });
+        self.moves = Moves::new(unmoved.collect());
         Ok(())
     }
 
@@ -68,11 +75,13 @@ impl Blocks {
         if count > MAX_LISTS {
             return Err(Failure::Code(code::NOT_A_DATAFILE));
         }
+        let mut moves = Vec::new();
         for &[start, last, place] in self.words[GROUP + 1..][..3 * count].as_chunks().0 {
             if let Some(own) = access.area.lists.get((place as usize).wrapping_sub(1)) {
-                self.moves.push((start, last, own.start.wrapping_sub(start)));
+                moves.push(Move { start, last, distance: own.start.wrapping_sub(start) });
             }
         }
+        self.moves = Moves::new(moves);
         Ok(())
     }
 
@@ -83,7 +92,7 @@ impl Blocks {
         let bytes = as_bytes_mut(&mut self.words);
         // A pipe refuses here, and could not deliver the block at hand again.
         access.channel.seek((block * bytes.len()) as u64, access.watch)?;
-        self.loaded = None;
+        (self.loaded, self.readable_below) = (None, 0);
         if access.read(bytes)? < bytes.len() {
             return Err(Failure::Code(code::TRUNCATED));
         }
@@ -124,8 +133,15 @@ impl Blocks {
         }
         let next = self.next_position()?;
         self.load(access, next / BLOCK)?;
-        self.position = next;
+        self.read_on_from(next);
         self.value_at(next)
+    }
+
+    /// The position must lie in the block at hand.
+    fn read_on_from(&mut self, position: usize) {
+        self.position = position;
+        let end = (position | (BLOCK - 1)).min(code::LAST_POSITION as usize + 1);
+        self.readable_below = if self.has_ended() { 0 } else { end };
     }
 
     /// The next position, if it lies in the block at hand.
@@ -137,8 +153,7 @@ impl Blocks {
     /// As `get`, if that needs no other block and meets no error. Otherwise it does nothing.
     #[inline]
     pub fn get_at_hand(&mut self) -> Option<(Word, bool)> {
-        let is_ready = self.loaded == Some(self.position / BLOCK) && !self.has_ended();
-        let next = self.next_at_hand().filter(|_| is_ready)?;
+        let next = (self.position < self.readable_below).then_some(self.position + 1)?;
         let item = self.value_at(next).ok()?;
         self.position = next;
         Some(item)
@@ -146,10 +161,15 @@ impl Blocks {
 
     /// Likewise for `put`; says whether it has done it.
     #[inline]
-    pub fn put_at_hand(&mut self, area: &Area, value: Word, is_pointer: bool) -> bool {
-        let is_allowed = self.is_writing && may_be_put(area, value, is_pointer);
+    pub fn put_at_hand(&mut self, value: Word, is_pointer: bool) -> bool {
+        let is_allowed = self.is_writing && self.may_be_put(value, is_pointer);
         let next = self.next_at_hand().filter(|_| is_allowed);
         next.map(|next| self.place(next, value, is_pointer)).is_some()
+    }
+
+    #[inline]
+    fn may_be_put(&self, value: Word, is_pointer: bool) -> bool {
+        !is_pointer || value == 0 || self.moves.apply(value).is_some()
     }
 
     /// An item as the reader gets it.
@@ -159,10 +179,7 @@ impl Blocks {
             (END_MARK, true) => Err(Failure::Code(code::END_OF_FILE)),
             item @ ((0, true) | (_, false)) => Ok(item),
             (pointer, true) => {
-                let found =
-                    self.moves.iter().find(|&&(start, last, _)| (start..=last).contains(&pointer));
-                let &(.., distance) = found.ok_or(Failure::Code(code::BAD_VALUE))?;
-                Ok((pointer.wrapping_add(distance), true))
+                Ok((self.moves.apply(pointer).ok_or(Failure::Code(code::BAD_VALUE))?, true))
             }
         }
     }
@@ -179,7 +196,7 @@ impl Blocks {
             was_loaded.map_or(Ok(()), |block| self.load(access, block))?;
             return Err(failure);
         }
-        self.position = position;
+        self.read_on_from(position);
         Ok(())
     }
 
@@ -192,7 +209,7 @@ impl Blocks {
         if !self.is_writing {
             return Err(Failure::Code(code::WRONG_DIRECTION));
         }
-        if !may_be_put(access.area, value, is_pointer) {
+        if !self.may_be_put(value, is_pointer) {
             return Err(Failure::Code(code::BAD_VALUE));
         }
         self.store(access, value, is_pointer)

@@ -35,8 +35,8 @@ impl FileTable {
     /// Likewise for `put_item`.
     #[inline(always)]
     pub fn put_item_at_hand(&mut self, file: usize, value: Word, is_pointer: bool) -> Option<()> {
-        let File { blocks, declared, error, .. } = &mut self.files[file];
-        blocks.as_mut()?.put_at_hand(&declared.area, value, is_pointer).then(|| *error = 0)
+        let File { blocks, error, .. } = &mut self.files[file];
+        blocks.as_mut()?.put_at_hand(value, is_pointer).then(|| *error = 0)
     }
 
     pub fn put_item(&mut self, file: usize, value: Word, is_pointer: bool) -> Outcome {

@@ -20,6 +20,7 @@ mod encodings;
 mod gate;
 mod items;
 mod modular;
+mod moves;
 pub mod original;
 pub mod scanner;
 mod unique;

@@ -8,6 +8,7 @@
 
 pub mod alarm;
 mod allocator;
+pub mod buffer;
 pub mod build_id;
 pub mod child;
 pub mod descriptor;

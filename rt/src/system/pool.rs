@@ -14,13 +14,14 @@ use std::cell::Cell;
 use std::ptr::null_mut;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+use super::buffer::HUGE_PAGE;
+
 /// The alignment of all blocks, and the step between their sizes.
 const GRAIN: usize = 16;
 /// Above this, sizes go up by doubling.
 const SMALL: usize = 2048;
 const LARGEST: usize = 128 << 10;
 const CLASSES: usize = class(LARGEST).0 + 1;
-const HUGE_PAGE: usize = 2 << 20;
 /// The start of the region has small pages, so that a small program touches little memory.
 const SMALL_PAGES: usize = 1 << 20;
 const SHARES: [usize; 2] = [SMALL_PAGES + 6 * HUGE_PAGE, 2 * HUGE_PAGE];

@@ -12,6 +12,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use aleph_rt::{Input, Machine, Outcome, Output, Setup, Space, Word};
+use bytes::Bytes;
 
 use super::object::Kind;
 use super::{Code, Host, Options, Threshold};
@@ -19,11 +20,11 @@ use crate::alice::link::{Linked, link};
 use crate::alice::{ExternalId, Program, Trace};
 use crate::engine::Disk;
 use crate::load::{Script, Settings};
-use crate::source::{Dialect, Sources};
+use crate::source::{Deferred, Dialect, Sources};
 
 struct Sample {
     name: String,
-    program: Arc<Program>,
+    program: Arc<Deferred<Program>>,
     linked: Arc<Linked>,
     sources: Sources,
     input: Vec<u8>,
@@ -69,7 +70,7 @@ impl Sample {
         let settings = Settings { dialect, ..Settings::default() };
         let program = crate::front::translate(script, &settings, &Disk, &mut sources).program?;
         let linked = link(&program, Space::default()).0?.into();
-        Some(Self { name, program: program.into(), linked, sources, input: Vec::new() })
+        Some(Self { name, program: Arc::new(program.into()), linked, sources, input: Vec::new() })
     }
 
     fn of_text(text: &str) -> Self {
@@ -80,11 +81,11 @@ impl Sample {
         Code::new(self.program.clone(), self.linked.clone(), options).unwrap()
     }
 
-    fn restore(&self, options: Options, snapshot: &[u8]) -> Option<Code> {
+    fn restore(&self, options: Options, snapshot: &Bytes) -> Option<Code> {
         Code::restore(self.program.clone(), self.linked.clone(), options, snapshot)
     }
 
-    fn ahead_of_time(&self) -> Vec<u8> {
+    fn ahead_of_time(&self) -> Bytes {
         Code::ahead_of_time(self.program.clone(), self.linked.clone(), Options::default()).unwrap()
     }
 
