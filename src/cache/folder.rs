@@ -5,11 +5,11 @@
 //! the folder that was checked is the one that is used.
 
 use std::ffi::{OsStr, OsString};
-use std::fs::{DirBuilder, File, Metadata};
+use std::fs::{DirBuilder, File, FileTimes, Metadata};
 use std::io::{self, ErrorKind};
 use std::os::unix::fs::{DirBuilderExt, MetadataExt};
 use std::path::{Path, PathBuf};
-use std::time::SystemTime;
+use std::time::{Duration, SystemTime};
 
 use bytes::Bytes;
 use nix::fcntl::{OFlag, open, openat, renameat};
@@ -28,6 +28,9 @@ const PARTIAL_ENDING: &str = "partial";
 /// The write permissions of group and others.
 const OTHERS_WRITE: u32 = 0o022;
 
+/// Uses are counted up to here.
+const MOST_USES: u32 = 1000;
+
 pub struct Folder {
     descriptor: File,
     path: PathBuf,
@@ -35,6 +38,20 @@ pub struct Folder {
 
 fn is_ours_alone(found: &Metadata) -> bool {
     found.uid() == geteuid().as_raw() && found.mode() & OTHERS_WRITE == 0
+}
+
+/// The time of modification is that of the last use. The time of access lies one second after it,
+/// and one more for each use: so a run can count itself without writing to the file, and the system
+/// sees no reason to set that time. A count that goes wrong only shifts the moment of polishing.
+fn stamp(entry: &File, uses: u32) -> io::Result<()> {
+    let now = SystemTime::now();
+    let accessed = now + Duration::from_secs(1 + u64::from(uses.min(MOST_USES)));
+    entry.set_times(FileTimes::new().set_modified(now).set_accessed(accessed))
+}
+
+fn stamped_uses(entry: &Metadata) -> u32 {
+    let uses = entry.atime().saturating_sub(entry.mtime()).saturating_sub(1);
+    u32::try_from(uses).ok().filter(|&uses| uses <= MOST_USES).unwrap_or(0)
 }
 
 impl Folder {
@@ -58,8 +75,8 @@ impl Folder {
         Self::open(path)
     }
 
-    /// The parts of an entry, which counts as used from now on.
-    pub fn read(&self, key: Key, most_bytes: u64) -> Result<Vec<Bytes>, Miss> {
+    /// The parts of an entry, and the number of its earlier uses.
+    pub fn read(&self, key: Key, most_bytes: u64) -> Result<(Vec<Bytes>, u32), Miss> {
         let name = format!("{key}.{ENTRY_ENDING}");
         let file = self.open_file(name.as_ref(), OFlag::O_RDONLY)?;
         let found = file.metadata()?;
@@ -72,13 +89,13 @@ impl Folder {
             return Err(Miss::SharedEntry);
         }
         let parts = parcel::read(&file, 0..found.len())?.ok_or(Miss::Damaged)?;
-        // This fails on a read-only disk, where nothing is ever evicted either.
-        let _ = file.set_modified(SystemTime::now());
-        Ok(parts)
+        // This fails on a read-only disk, where nothing is ever evicted or improved either.
+        let uses = stamped_uses(&found);
+        Ok((parts, stamp(&file, uses + 1).map_or(0, |()| uses)))
     }
 
-    /// Readers see the old entry or the new one, never a part.
-    pub fn write(&self, key: Key, parcel: &Parcel) -> io::Result<()> {
+    /// Readers see the old entry, the new one or for a moment none, but never a part.
+    pub fn write(&self, key: Key, parcel: &Parcel, uses: u32) -> io::Result<()> {
         // A write past this limit raises a signal, which a host of the library may not expect.
         if parcel.bytes() > getrlimit(Resource::RLIMIT_FSIZE)?.0 {
             return Err(ErrorKind::FileTooLarge.into());
@@ -90,8 +107,9 @@ impl Folder {
         let _ = file.try_lock();
         let (folder, name) = (&self.descriptor, format!("{key}.{ENTRY_ENDING}"));
         let written = parcel.write_to(&mut file).and_then(|()| {
-            // The system's own stamp is coarser than the one that `read` gives.
-            file.set_modified(SystemTime::now())?;
+            stamp(&file, uses)?;
+            // Renaming over a file would have ext4 wait for the disk, which a checksum makes needless.
+            self.remove(name.as_ref());
             Ok(renameat(folder, &*partial, folder, &*name)?)
         });
         written.inspect_err(|_| self.remove(&partial))

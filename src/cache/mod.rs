@@ -46,7 +46,7 @@ impl Cache {
 
     /// The entry, if it is whole and was written by this build.
     pub fn load(&self, key: Key) -> Result<Entry, Miss> {
-        let mut program = Folder::open(&self.folder)?.read(key, self.most_bytes)?;
+        let (mut program, uses) = Folder::open(&self.folder)?.read(key, self.most_bytes)?;
         let label = program.pop().ok_or(Miss::Damaged)?;
         let mut rest = &label[..];
         if take::<&str>(&mut rest)? != build_identity()? {
@@ -54,10 +54,10 @@ impl Cache {
         } else if take::<&str>(&mut rest)? != key.to_string() {
             return Err(Miss::Damaged);
         }
-        Ok(Entry { inputs: take(&mut rest)?, program })
+        Ok(Entry { inputs: take(&mut rest)?, program, uses })
     }
 
-    pub fn store(&self, key: Key, inputs: &Inputs, program: Vec<Bytes>) -> Result<(), Miss> {
+    pub fn store(&self, key: Key, inputs: &Inputs, program: Vec<Bytes>, uses: u32) -> Result<(), Miss> {
         let folder = Folder::create(&self.folder)?;
         let label = encode(&(build_identity()?, key.to_string(), inputs));
         let parcel = Parcel::of(program.into_iter().chain([label.into()]));
@@ -66,7 +66,7 @@ impl Cache {
             folder.evict(self.most_bytes, key).map_err(Miss::System)?;
             return Err(Miss::TooLarge);
         };
-        let written = folder.evict(room, key).and_then(|()| folder.write(key, &parcel));
+        let written = folder.evict(room, key).and_then(|()| folder.write(key, &parcel, uses));
         written.map_err(|error| match error.kind() {
             ErrorKind::AlreadyExists => Miss::Busy,
             _ => Miss::System(error),
@@ -78,6 +78,8 @@ pub struct Entry {
     /// The caller checks these before it uses the program.
     pub inputs: Inputs,
     pub program: Vec<Bytes>,
+    /// The earlier runs that have started from it, counted on from what [`Cache::store`] was told.
+    pub uses: u32,
 }
 
 fn take<'a, T: Deserialize<'a>>(bytes: &mut &'a [u8]) -> Result<T, Miss> {

@@ -12,7 +12,7 @@ use std::io::{self, Write};
 use std::ops::Range;
 use std::os::unix::fs::FileExt;
 
-use aleph_rt::Buffer;
+use aleph_rt::{Buffer, WORTH_A_HUGE_PAGE};
 use bytes::Bytes;
 use xxhash_rust::xxh3::{Xxh3Default, xxh3_128};
 
@@ -44,7 +44,11 @@ impl Parcel {
 
 /// The parts of the parcel that lies in this range of a file, if it is as it was written.
 pub fn read(file: &File, range: Range<u64>) -> io::Result<Option<Vec<Bytes>>> {
-    let mut buffer = Buffer::zeroed(range.end.saturating_sub(range.start) as usize)?;
+    let length = range.end.saturating_sub(range.start) as usize;
+    if length >= WORTH_A_HUGE_PAGE {
+        aleph_rt::process::expect_large_heap();
+    }
+    let mut buffer = Buffer::zeroed(length)?;
     match file.read_exact_at(buffer.as_mut(), range.start) {
         Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => Ok(None),
         read => read.map(|()| open(&Bytes::from_owner(buffer))),

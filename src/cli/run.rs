@@ -13,7 +13,7 @@ use super::options::{Shared, command};
 use super::words::restore;
 use crate::cache::Miss;
 use crate::console::{self, Ended, Refusal};
-use crate::engine::{Compilation, Executable, Finish, Lookup, Stage};
+use crate::engine::{Compilation, Executable, Finish, Lookup, Stage, Update};
 use crate::load::Script;
 use crate::source::Sources;
 use crate::test_runner::worker;
@@ -126,10 +126,11 @@ pub fn main(options: &Run, arguments: Vec<OsString>) -> Ended {
     Ok(status)
 }
 
-fn describe_update(written: Result<bool, Miss>) -> String {
+fn describe_update(written: Result<Update, Miss>) -> String {
     match written {
-        Ok(true) => ", stored".into(),
-        Ok(false) => String::new(),
+        Ok(Update::Stored) => ", stored".into(),
+        Ok(Update::Polished) => ", optimised and stored".into(),
+        Ok(Update::Needless) => String::new(),
         Err(why) => format!(", not stored ({why})"),
     }
 }

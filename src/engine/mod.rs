@@ -6,11 +6,12 @@ mod disk;
 mod execute;
 mod externals;
 mod foreign;
+mod polishing;
 mod stored;
 
 use corosensei::stack::DefaultStack;
 
-pub use cached::{CacheSlot, Lookup};
+pub use cached::{CacheSlot, Lookup, Update};
 pub use compile::{Compilation, CompileOptions, Executable, Prepared, Stage};
 pub use disk::Disk;
 pub use execute::{Finish, Stopped};

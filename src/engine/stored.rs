@@ -78,10 +78,6 @@ impl Stored {
             code,
         })
     }
-
-    pub(super) fn code_bytes(&self) -> usize {
-        self.code.len()
-    }
 }
 
 impl Compilation<'_> {

@@ -258,12 +258,17 @@ impl Translator {
         variant.only_loop.is_none() && std::mem::take(&mut self.inlined[variant.rule.index()])
     }
 
+    /// Appraisals then expect no more gain from it.
+    pub fn note_optimised(&mut self, id: VariantId) {
+        let Variant { rule, only_loop, .. } = self.variants[id];
+        self.optimised.insert((rule, only_loop));
+    }
+
     /// The function has yet to go through the optimiser's passes.
     pub fn translate(&mut self, id: VariantId, tier: Tier) -> Function {
         self.is_translated[id] = true;
-        let Variant { rule, only_loop, .. } = self.variants[id];
         if tier == Tier::Optimised {
-            self.optimised.insert((rule, only_loop));
+            self.note_optimised(id);
         }
         super::translate::build(self, id, tier)
     }

@@ -6,7 +6,6 @@
 
 use std::sync::{Arc, Condvar, Mutex};
 use std::thread::{self, JoinHandle};
-use std::time::Duration;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -29,7 +28,6 @@ pub struct Background {
 struct Queue {
     orders: Mutex<Orders>,
     news: Condvar,
-    progress: Condvar,
 }
 
 #[derive(Default)]
@@ -38,7 +36,8 @@ struct Orders {
     /// Those that were inlined while they waited, and so may no longer be called.
     declined: FxHashSet<VariantId>,
     compiles_ahead: bool,
-    is_optimising: bool,
+    requests_to_compile_ahead: u64,
+    needs_translator: bool,
     is_closed: bool,
 }
 
@@ -68,13 +67,16 @@ impl Orders {
     }
 }
 
+pub fn thread_builder() -> thread::Builder {
+    thread::Builder::new().name("compiler".into()).stack_size(STACK_BYTES)
+}
+
 impl Background {
     /// Nothing if the system refuses a thread.
     pub fn start(workers: Arc<Workers>) -> Option<Self> {
         let queue = Arc::<Queue>::default();
         let shared = queue.clone();
-        let builder = thread::Builder::new().name("compiler".into()).stack_size(STACK_BYTES);
-        let thread = builder.spawn(move || work(&shared, &workers)).ok()?;
+        let thread = thread_builder().spawn(move || work(&shared, &workers)).ok()?;
         Some(Self { queue, thread: Some(thread) })
     }
 
@@ -92,17 +94,26 @@ impl Background {
         !orders.declined.remove(&variant)
     }
 
-    /// Waits until no order is left, but no longer than `limit`.
-    pub fn wait_for_orders(&self, limit: Duration) {
+    /// Has the translator of a restored program made, so that no run need wait for that.
+    pub fn make_translator(&self) {
+        lock(&self.queue.orders).needs_translator = true;
+        self.queue.news.notify_one();
+    }
+
+    /// Frees the core, once the function at hand is done. Orders count as declined.
+    pub fn cancel_all(&self) {
         let mut orders = lock(&self.queue.orders);
-        orders.hot.values_mut().for_each(|order| order.urgency += URGENT);
-        let is_busy = |orders: &mut Orders| orders.is_optimising || !orders.hot.is_empty();
-        drop(self.queue.progress.wait_timeout_while(orders, limit, is_busy));
+        orders.compiles_ahead = false;
+        let cancelled = std::mem::take(&mut orders.hot);
+        orders.declined.extend(cancelled.into_keys());
     }
 
     /// Has every rule compiled that compiled code can call.
     pub fn compile_ahead(&self) {
-        if !std::mem::replace(&mut lock(&self.queue.orders).compiles_ahead, true) {
+        let mut orders = lock(&self.queue.orders);
+        orders.requests_to_compile_ahead += 1;
+        if !std::mem::replace(&mut orders.compiles_ahead, true) {
+            drop(orders);
             self.queue.news.notify_one();
         }
     }
@@ -116,21 +127,23 @@ fn work(queue: &Queue, workers: &Workers) {
     let mut next = 0;
     let mut orders = lock(&queue.orders);
     while !orders.is_closed {
-        if let Some(variant) = orders.choose() {
-            orders.is_optimising = true;
+        if std::mem::take(&mut orders.needs_translator) {
+            drop(orders);
+            drop(workers.compiler.translator());
+        } else if let Some(variant) = orders.choose() {
             drop(orders);
             if workers.compiler.translator().defers(variant) {
                 lock(&queue.orders).declined.insert(variant);
             } else {
                 let _ = workers.compile(variant, Tier::Optimised);
             }
-            lock(&queue.orders).is_optimising = false;
-            queue.progress.notify_all();
         } else if orders.compiles_ahead {
-            orders.compiles_ahead = false;
+            let requests = orders.requests_to_compile_ahead;
             drop(orders);
-            if compile_next(workers, &mut next) {
-                lock(&queue.orders).compiles_ahead = true;
+            if !compile_next(workers, &mut next) {
+                // A request that has come meanwhile may have brought new variants.
+                let mut orders = lock(&queue.orders);
+                orders.compiles_ahead &= orders.requests_to_compile_ahead != requests;
             }
         } else {
             drop(queue.news.wait(orders));

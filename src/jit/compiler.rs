@@ -203,7 +203,11 @@ impl Compiler {
         }))
     }
 
-    pub fn is_restored(&self) -> bool {
+    pub fn has_translator(&self) -> bool {
+        self.translator.get().is_some()
+    }
+
+    fn is_restored(&self) -> bool {
         !self.stored_variants.is_empty()
     }
 
@@ -230,15 +234,16 @@ impl Compiler {
 
     /// The flat code that Cranelift is to get for a variant, and how it is to be emitted.
     pub fn prepare(&self, variant: VariantId, tier: Tier) -> (Function, Surroundings, Role) {
-        let mut translator = self.translator();
-        let mut flat = translator.translate(variant, tier);
-        let is_provisional = translator.is_provisional();
-        drop(translator);
+        let flat = self.translator().translate(variant, tier);
+        self.prepare_translated(flat, variant, tier)
+    }
+
+    fn prepare_translated(&self, mut flat: Function, variant: VariantId, tier: Tier) -> (Function, Surroundings, Role) {
         crate::optimise::optimise(&mut flat, tier);
         let kind = match tier {
             Tier::Baseline => Kind::Baseline,
             Tier::Optimised if !can_report(&flat) => Kind::Final,
-            Tier::Optimised if is_provisional => Kind::Provisional,
+            Tier::Optimised if self.translator().is_provisional() => Kind::Provisional,
             Tier::Optimised => Kind::Speculative,
         };
         let surroundings = Surroundings {
@@ -252,14 +257,20 @@ impl Compiler {
         (flat, surroundings, role)
     }
 
+    /// Nothing if `is_wanted` declines the function, which it sees before the optimiser does.
     pub fn compile(
         &self,
         variant: VariantId,
         tier: Tier,
         backend: &mut Backend,
-    ) -> Result<Object<'static>, Fault> {
+        is_wanted: impl FnOnce(&Function) -> bool,
+    ) -> Result<Option<Object<'static>>, Fault> {
         let started = Instant::now();
-        let (flat, surroundings, role) = self.prepare(variant, tier);
+        let flat = self.translator().translate(variant, tier);
+        if !is_wanted(&flat) {
+            return Ok(None);
+        }
+        let (flat, surroundings, role) = self.prepare_translated(flat, variant, tier);
         let prepared = Instant::now();
         let (code, table) = backend.function(flat, &surroundings, self.target(tier)?)?;
         let spare = self.outline.spare_frame_bytes;
@@ -271,7 +282,7 @@ impl Compiler {
         let object = self.package(surroundings.function, role, code, encode(&table));
         add_time(&self.flat_time, prepared - started);
         add_time(&self.cranelift_time, prepared.elapsed());
-        object
+        object.map(Some)
     }
 
     pub fn trampoline(

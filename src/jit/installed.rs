@@ -155,6 +155,17 @@ impl Installed {
         optimised.map(|(_, kind)| kind).or(baseline.map(|_| Kind::Baseline))
     }
 
+    pub fn bytes(&self) -> usize {
+        let bytes = |it: &Function| it.code.len() + it.relocations.len() + it.encoded_table.len();
+        self.functions.iter().map(bytes).sum()
+    }
+
+    /// The records of the variants that have no optimised code.
+    pub fn unoptimised(&self) -> impl Iterator<Item = &Record> {
+        let records = (0..).map_while(|number| self.linker.record(VariantId::from_u32(number)));
+        records.filter(|record| self.kind(record.variant) <= Some(Kind::Baseline))
+    }
+
     /// The address of the variant's code.
     pub fn code(&self, variant: VariantId) -> Option<usize> {
         self.current(variant).map(|position| self.functions[position].code.start)

@@ -18,7 +18,7 @@
 //! | `workers`, `background` | what the threads share, and the thread that compiles while runs go on |
 //! | `tiering`, `policy` | what is compiled when |
 //! | `run`, `callbacks`, `stack`, `trace` | one run, what its code asks of Rust, its pending rules |
-//! | `snapshot` | all objects and counts as bytes, and back |
+//! | `snapshot`, `polish` | all objects and counts as bytes, and back; better code for the next snapshot |
 //!
 //! Installed code is never changed, and refers to the state of a run only through the pinned
 //! register, so any number of runs on any threads can share it.
@@ -44,6 +44,7 @@ mod object;
 mod options;
 mod perf;
 mod policy;
+mod polish;
 mod record;
 mod run;
 mod snapshot;
@@ -127,6 +128,11 @@ impl Code {
         run::run(&self.tiering, &self.program, machine, host, stack_bytes)
     }
 
+    /// The size of the code that has been installed, with its tables.
+    pub fn bytes(&self) -> usize {
+        self.tiering.workers().installed().bytes()
+    }
+
     /// The time that the code made so far has taken: in making and optimising flat code, and in Cranelift.
     pub fn timings(&self) -> (Duration, Duration) {
         self.tiering.workers().compiler.timings()
@@ -140,10 +146,14 @@ impl Code {
         snapshot::take(self.tiering.workers())
     }
 
-    /// Gives the background compiler a moment to finish, before a restored run takes a new snapshot.
-    /// A program that is short would otherwise order the same code in every run, and never get it.
-    pub fn finish_orders(&self) {
-        self.tiering.finish_orders();
+    /// A guess at the time that the runs so far have lost in code that was too cool to be optimised.
+    pub fn loss(&self) -> Duration {
+        self.tiering.loss()
+    }
+
+    /// Spends up to about so much time on optimising that code.
+    pub fn polish(&self, time: Duration) {
+        self.tiering.polish(time);
     }
 
     /// A snapshot with code for every rule that the root can reach, which runs on any processor of

@@ -3,7 +3,7 @@
 
 use std::sync::{Arc, Mutex, OnceLock};
 use std::thread;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use aleph_rt::{Fault, Word};
 use cranelift_entity::SecondaryMap;
@@ -12,7 +12,8 @@ use super::background::{Background, URGENT};
 use super::compiler::{Compiler, lock};
 use super::object::{FunctionId, Kind, Role};
 use super::options::Threshold;
-use super::policy;
+use super::{policy, polish};
+use super::record::Record;
 use super::symbol::Callback;
 use super::workers::{Caller, Workers};
 use crate::flat::{Tier, VariantId};
@@ -27,6 +28,7 @@ pub struct Tiering {
     /// It starts when it is first needed, which in most scripts is never.
     background: OnceLock<Option<Background>>,
     history: Mutex<History>,
+    began: Instant,
 }
 
 struct History {
@@ -71,7 +73,7 @@ impl Tiering {
         let variants = SecondaryMap::with_default(Progress { later_counts, ..Progress::default() });
         let history = History { first_calls: 0, variants }.into();
         let workers = Arc::new(Workers::new(compiler, callbacks));
-        Self { workers, background: OnceLock::new(), history }
+        Self { workers, background: OnceLock::new(), history, began: Instant::now() }
     }
 
     pub fn workers(&self) -> &Workers {
@@ -86,28 +88,57 @@ impl Tiering {
         self.workers.compiler.options.hot_after()
     }
 
+    fn can_use_second_core(&self) -> bool {
+        // A thread takes much address space.
+        self.workers.compiler.linked.image.space.whole
+            && thread::available_parallelism().is_ok_and(|cores| cores.get() > 1)
+    }
+
     fn background(&self) -> Option<&Background> {
         let start = || {
             let is_wanted = match self.threshold() {
                 Threshold::Exact(_) => false,
                 Threshold::Background(_) => true,
-                // A thread takes much address space.
-                Threshold::Adaptive => {
-                    self.workers.compiler.linked.image.space.whole
-                        && thread::available_parallelism().is_ok_and(|cores| cores.get() > 1)
-                }
+                Threshold::Adaptive => self.can_use_second_core(),
             };
             is_wanted.then(|| Background::start(self.workers.clone()))?
         };
         self.background.get_or_init(start).as_ref()
     }
 
-    pub fn finish_orders(&self) {
-        if let Some(Some(background)) =
-            self.background.get().filter(|_| self.workers.compiler.is_restored())
-        {
-            background.wait_for_orders(policy::WAIT_FOR_ORDERS);
+    /// The variants that the runs so far have called often, and that are still not optimised.
+    fn lukewarm(&self) -> Vec<polish::Counted> {
+        if self.threshold() != Threshold::Adaptive {
+            return Vec::new();
         }
+        let (history, installed) = (lock(&self.history), self.workers.installed());
+        let count = |record: &Record| (record.variant, self.counted_by(&history, record));
+        let counted = installed.unoptimised().map(count);
+        counted.filter(|&(_, count)| count >= policy::COUNTS_FOR_POLISHING).collect()
+    }
+
+    /// A guess at the time that the runs so far have lost in those variants.
+    pub fn loss(&self) -> Duration {
+        let counts: u64 = self.lukewarm().iter().map(|&(_, count)| count).sum();
+        policy::LOSS_PER_COUNT.mul_f64(counts as f64)
+    }
+
+    pub fn polish(&self, time: Duration) {
+        let _ = self.workers.install_finished(Caller::Outside);
+        let lukewarm = self.lukewarm();
+        if !lukewarm.is_empty() {
+            self.background.get().into_iter().flatten().for_each(Background::cancel_all);
+            polish::run(&self.workers, lukewarm, time, self.can_use_second_core());
+        }
+    }
+
+    /// Whether the report of a restored variant is to be let pass, as it would hold the run up.
+    fn passes_over(&self) -> bool {
+        if self.threshold() != Threshold::Adaptive || self.workers.compiler.has_translator() {
+            return false;
+        }
+        self.began.elapsed() < policy::SHORT_RUN
+            || self.background().map(Background::make_translator).is_some()
     }
 
     /// The code for a call that has reached the stub.
@@ -137,6 +168,10 @@ impl Tiering {
             return Ok(());
         }
         let mut history = lock(&self.history);
+        if self.passes_over() {
+            self.restart(&mut history, variant, self.hot_after());
+            return Ok(());
+        }
         let (subject, countdown) = match self.threshold() {
             Threshold::Adaptive => self.weigh(&mut history, variant),
             Threshold::Exact(_) | Threshold::Background(_) => {
@@ -231,9 +266,12 @@ impl Tiering {
 
     /// The calls or iterations that baseline code has counted.
     fn counted(&self, history: &History, variant: VariantId) -> u64 {
-        let left = self.workers.installed().record(variant).countdown().max(0);
-        (self.hot_after() as u64 + history.variants[variant].later_counts)
-            .saturating_sub(left as u64)
+        self.counted_by(history, self.workers.installed().record(variant))
+    }
+
+    fn counted_by(&self, history: &History, record: &Record) -> u64 {
+        (self.hot_after() as u64 + history.variants[record.variant].later_counts)
+            .saturating_sub(record.countdown().max(0) as u64)
     }
 
     fn restart(&self, history: &mut History, variant: VariantId, countdown: Word) {

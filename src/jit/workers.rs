@@ -17,7 +17,7 @@ use super::linker::Linker;
 use super::object::{self, Kind, Object, Role};
 use super::perf;
 use super::symbol::{Callback, Symbol, Trampoline};
-use crate::flat::{Tier, VariantId};
+use crate::flat::{self, Tier, VariantId};
 
 pub struct Workers {
     pub compiler: Compiler,
@@ -57,8 +57,19 @@ impl Workers {
 
     /// Adds the code of a variant to the finished objects.
     pub fn compile(&self, variant: VariantId, tier: Tier) -> Result<(), Fault> {
-        let object = self.with_backend(|backend| self.compiler.compile(variant, tier, backend))?;
-        lock(&self.finished).push(object);
+        self.compile_if(variant, tier, |_| true)
+    }
+
+    /// Likewise, unless `is_wanted` declines its flat code.
+    pub fn compile_if(
+        &self,
+        variant: VariantId,
+        tier: Tier,
+        is_wanted: impl FnOnce(&flat::Function) -> bool,
+    ) -> Result<(), Fault> {
+        let compile = |backend: &mut _| self.compiler.compile(variant, tier, backend, is_wanted);
+        let object = self.with_backend(compile)?;
+        lock(&self.finished).extend(object);
         Ok(())
     }
 

@@ -108,6 +108,16 @@ pub unsafe fn give_back(block: *mut u8, size: usize) {
     });
 }
 
+/// Goes on to the huge pages at once. It does nothing on a thread that has no small ones left, or
+/// if the pool is not in use.
+pub fn expect_large_heap() {
+    POOL.with(|pool| {
+        let small = pool.left.get().saturating_sub(SHARES[0] - SMALL_PAGES);
+        pool.left.set(pool.left.get() - small);
+        pool.next.set(pool.next.get().wrapping_add(small));
+    });
+}
+
 impl Pool {
     /// Takes a share for this thread, if one is left.
     #[cold]

@@ -7,6 +7,7 @@ use std::sync::{Arc, OnceLock};
 
 pub use super::allocator::{Allocator, forget_refusal};
 use super::handler::{action_of, handle};
+pub use super::pool::expect_large_heap;
 pub use super::terminal::TerminalGuard;
 
 static SIGNALLED: OnceLock<Arc<AtomicBool>> = OnceLock::new();

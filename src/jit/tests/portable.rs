@@ -37,7 +37,7 @@ fn every_case_compiles_for_aarch64() {
             let first = compiler.translator().first_tier(variant);
             for tier in [Tier::Baseline, Tier::Optimised].into_iter().filter(|&tier| tier >= first)
             {
-                let object = compiler.compile(variant, tier, &mut backend);
+                let object = compiler.compile(variant, tier, &mut backend, |_| true);
                 assert_eq!(object.err(), None, "{variant} of {}", sample.name);
             }
         }

@@ -1,5 +1,6 @@
 //! Snapshots: a restored run is like a fresh one, and compiles only what is missing.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use aleph_rt::{Fault, Stop};
@@ -8,6 +9,7 @@ use super::{Sample, cases, exact, kind, kinds};
 use crate::alice::{Callee, Step};
 use crate::jit::object::Kind;
 use crate::jit::{Code, Options};
+use crate::source::Deferred;
 use crate::stdlib::{Effect, Scope};
 
 /// The input says which rule is called, and how often.
@@ -105,6 +107,43 @@ fn code_made_ahead_of_time_is_complete_and_gives_way_when_it_is_hot() {
     assert_eq!(kind(&code, "repeat (loop"), Some(Kind::Provisional));
     assert_eq!(choice("a 60000").run(&code).output, "1800030000");
     assert_ne!(kind(&code, "repeat (loop"), Some(Kind::Provisional));
+}
+
+#[test]
+fn a_restored_run_decodes_its_program_only_for_a_trace_or_new_code() {
+    let (sample, options) = (choice("a 3"), Options::default());
+    let code = sample.compile(options);
+    sample.run(&code);
+    let program = Arc::new(Deferred::from_bytes(sample.program.to_bytes()));
+    let stored = Sample { program, ..sample };
+    let restored = stored.restore(options, &code.snapshot().unwrap()).unwrap();
+    assert_eq!(stored.run(&restored).output, "6");
+    restored.snapshot().unwrap();
+    assert!(!stored.program.is_decoded());
+    assert_eq!(choice("b 4").run(&restored).output, "-10");
+    assert!(stored.program.is_decoded());
+}
+
+#[test]
+fn polishing_optimises_what_was_lukewarm_and_leaves_what_was_cold() {
+    let (sample, options) = (choice("a 1500"), Options::default());
+    let code = sample.compile(options);
+    let fresh = sample.run(&code);
+    let restored = sample.restore(options, &code.snapshot().unwrap()).unwrap();
+    assert_eq!(sample.run(&restored), fresh);
+    let before = kinds(&restored);
+    assert!(before.iter().all(|found| found.1 == Kind::Baseline) && !restored.loss().is_zero());
+    restored.polish(Duration::ZERO);
+    restored.snapshot().unwrap();
+    assert_eq!(kinds(&restored), before);
+
+    restored.polish(Duration::from_secs(600));
+    let polished = sample.restore(options, &restored.snapshot().unwrap()).unwrap();
+    let found = ["first", "repeat (loop", "repeat", "read"].map(|name| kind(&polished, name));
+    assert_eq!(found.map(|kind| kind > Some(Kind::Baseline)), [true, true, false, false]);
+    assert_eq!(sample.run(&polished), fresh);
+    assert!(polished.loss().is_zero());
+    assert_eq!(choice("b 4").run(&polished).output, "-10");
 }
 
 #[test]

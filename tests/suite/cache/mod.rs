@@ -2,6 +2,7 @@
 
 mod cases;
 mod folder;
+mod polishing;
 mod validity;
 
 use std::path::PathBuf;
@@ -60,6 +61,7 @@ impl Project {
 }
 
 const HIT: &str = "hit";
+const POLISHED: &str = "hit, optimised and stored";
 const NO_ENTRY: &str = "miss (no entry for this script with these options), stored";
 
 /// A run, with what `--timings` said taken out of its messages.
@@ -74,7 +76,7 @@ impl Run {
         let timings = ran.stderr.split_off(ran.stderr.rfind("cache: ").unwrap_or(ran.stderr.len()));
         let cache = timings.lines().next().unwrap_or_default().trim_start_matches("cache: ");
         // Whether a warm run adds code depends on how far the background compiler had come.
-        Self { cache: cache.replace("hit, stored", HIT), ran }
+        Self { cache: cache.replace("hit, stored", HIT).replace(POLISHED, HIT), ran }
     }
 
     #[track_caller]
