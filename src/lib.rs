@@ -41,6 +41,7 @@ mod lsp;
 mod optimise;
 mod prompt;
 mod repl;
+mod replace;
 mod report;
 mod source;
 mod stdlib;

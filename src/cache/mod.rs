@@ -57,7 +57,13 @@ impl Cache {
         Ok(Entry { inputs: take(&mut rest)?, program, uses })
     }
 
-    pub fn store(&self, key: Key, inputs: &Inputs, program: Vec<Bytes>, uses: u32) -> Result<(), Miss> {
+    pub fn store(
+        &self,
+        key: Key,
+        inputs: &Inputs,
+        program: Vec<Bytes>,
+        uses: u32,
+    ) -> Result<(), Miss> {
         let folder = Folder::create(&self.folder)?;
         let label = encode(&(build_identity()?, key.to_string(), inputs));
         let parcel = Parcel::of(program.into_iter().chain([label.into()]));

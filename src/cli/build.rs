@@ -1,10 +1,10 @@
 //! `aleph build`, and the start of an executable that it has made.
 
 use std::ffi::OsString;
-use std::fs::{File, Permissions};
-use std::io::{self, Read, Write};
+use std::fs::File;
+use std::io::{self, Read};
 use std::os::unix::ffi::OsStringExt;
-use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
@@ -16,6 +16,7 @@ use super::words::restore;
 use crate::cache::{Recorder, standalone};
 use crate::console::{self, Ended, Refusal};
 use crate::engine::{Compilation, Disk, Stored, status};
+use crate::replace::{link_target, replace_executable};
 use crate::report::text;
 use crate::source::deferred::encode;
 
@@ -62,7 +63,7 @@ pub fn main(options: &Build) -> Ended {
     parts.push(encode(&run_options(options.shared())).into());
     let bytes = standalone::make(parts)
         .map_err(|error| Refusal::io("copy", "aleph itself".as_ref(), &error))?;
-    write_executable(&target, &bytes)
+    replace_executable(&target, &bytes)
         .map_err(|error| Refusal::io("write", &options.output, &error))?;
     shared.show_timings(&compilation.stages, began);
     Ok(0)
@@ -93,7 +94,7 @@ fn target<'a>(
     let Ok(found) = output.metadata() else {
         return if output == "-" {
             refuse("standard output")
-        } else if is_named_as_program(output) {
+        } else if is_named_as_program(output) || is_named_as_program(&link_target(output)) {
             refuse("named like a program's text")
         } else {
             Ok(output.into())
@@ -134,18 +135,6 @@ fn is_script(path: &Path) -> bool {
     let read = File::open(path).and_then(|file| file.take(256).read_to_end(&mut start));
     let line = start.split(|&byte| byte == b'\n').next().unwrap_or_default();
     read.is_ok() && line.starts_with(b"#!") && memchr::memmem::find(line, b"aleph").is_some()
-}
-
-/// By renaming, so that a failure leaves the old file, and one that is running can be replaced.
-fn write_executable(target: &Path, bytes: &[u8]) -> io::Result<()> {
-    let folder = target.parent().filter(|folder| *folder != "").unwrap_or(".".as_ref());
-    let mut builder = tempfile::Builder::new();
-    builder.prefix(".aleph-").permissions(Permissions::from_mode(0o777));
-    // The errors of `tempfile` itself would name the temporary file.
-    folder.metadata()?;
-    let mut file = builder.tempfile_in(folder).map_err(|error| io::Error::from(error.kind()))?;
-    file.as_file_mut().write_all(bytes)?;
-    file.persist(target).map(drop).map_err(|refused| refused.error)
 }
 
 /// Runs the program that this executable carries.

@@ -1,8 +1,7 @@
 //! `aleph fmt`: finds the files, and writes or compares what the formatter makes of them.
 
 use std::collections::HashSet;
-use std::io::{self, Write};
-use std::os::unix::fs::{MetadataExt, fchown};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -16,6 +15,7 @@ use crate::console::{self, Ended, Refusal};
 use crate::engine::{Disk, status};
 use crate::formatter::{self, Unformatted};
 use crate::load::{Script, Settings};
+use crate::replace::replace_file;
 use crate::report::text;
 use crate::source::{Sources, decode};
 
@@ -113,24 +113,11 @@ fn difference(script: Script, formatted: Vec<u8>) -> String {
     diff.chars().map(harmless).collect()
 }
 
-/// Writes a new file and renames it, so that a failure leaves the old one whole. A symbolic link
-/// stays a link.
 fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let old = path.metadata()?;
-    if !old.is_file() {
+    if !path.metadata()?.is_file() {
         return Err(io::Error::other("it is not a plain file"));
     }
-    let path = path.canonicalize()?;
     // Renaming would also replace a file that is read-only.
-    access(&path, AccessFlags::W_OK)?;
-    let folder = path.parent().unwrap_or(&path);
-    let mut new = tempfile::Builder::new().prefix(".aleph-fmt").tempfile_in(folder)?;
-    new.as_file_mut().write_all(bytes)?;
-    // Only root may give a file away, but anyone may hand it to a group of their own.
-    let _ = fchown(&new, Some(old.uid()), Some(old.gid()))
-        .or_else(|_| fchown(&new, None, Some(old.gid())));
-    new.as_file().set_permissions(old.permissions())?;
-    new.as_file().sync_all()?;
-    new.persist(&path)?;
-    Ok(())
+    access(path, AccessFlags::W_OK)?;
+    replace_file(path, bytes)
 }

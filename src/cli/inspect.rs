@@ -108,7 +108,11 @@ fn flat(compilation: &mut Compilation, script: Script, options: jit::Options) ->
     let prepared = compilation.prepare(script, Space::default())?;
     let (hot_after, unchecked) = (options.optimise.then_some(0), options.unchecked);
     let settings = flat::Settings { hot_after, unchecked, interruptible: false, resumed: false };
-    Some(optimise::listing(flat::Translator::new(prepared.program.shared().clone(), prepared.linked, settings)))
+    Some(optimise::listing(flat::Translator::new(
+        prepared.program.shared().clone(),
+        prepared.linked,
+        settings,
+    )))
 }
 
 fn clif(

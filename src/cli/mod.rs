@@ -1,6 +1,7 @@
 //! The `aleph` command.
 
 mod build;
+mod cache_use;
 mod command;
 mod debug;
 mod environment;

@@ -8,15 +8,14 @@ use std::time::Instant;
 
 use aleph_rt::{Setup, Space, alarm};
 
-use super::environment;
+use super::cache_use::CacheUse;
 use super::options::{Shared, command};
 use super::words::restore;
-use crate::cache::Miss;
 use crate::console::{self, Ended, Refusal};
-use crate::engine::{Compilation, Executable, Finish, Lookup, Stage, Update};
+use crate::engine::{Compilation, CompileOptions, Executable, Finish, Stage};
 use crate::load::Script;
 use crate::source::Sources;
-use crate::test_runner::worker;
+use crate::test_runner::{Request, worker};
 
 command! {
     /// Compile an ALEPH program to native code and run it.
@@ -59,11 +58,16 @@ pub fn main(options: &Run, arguments: Vec<OsString>) -> Ended {
     if options.eval.is_none() && options.script.is_none() && std::io::stdin().is_terminal() {
         return super::repl::start(&shared, None, &[]);
     }
-    let request = options.as_case.as_deref().map(worker::accept).transpose()?;
-    if let Some(limit) = shared.timeout.filter(|_| request.as_ref().is_none_or(|it| it.runs_root()))
-    {
-        alarm::set(limit);
+    if let Some(request) = &options.as_case {
+        return run_for_tests(&worker::accept(request)?, options, &shared, arguments, began);
     }
+    shared.timeout.into_iter().for_each(alarm::set);
+    let (script, compile_options) = read(options, &shared)?;
+    compile_and_run(script, &compile_options, &shared, (arguments, began), |_, _| Ok(()))
+}
+
+/// The script, and how it is to be compiled.
+fn read(options: &Run, shared: &Shared) -> Result<(Script, CompileOptions), Refusal> {
     let script = match &options.eval {
         Some(text) => Script::from_bytes("<text>", text.as_bytes()),
         None => super::options::read_script(options.script.as_deref().unwrap_or(Path::new("-")))?,
@@ -71,68 +75,72 @@ pub fn main(options: &Run, arguments: Vec<OsString>) -> Ended {
     let mut compile_options = shared.compile_options()?;
     compile_options.settings.allow_bare_root = options.eval.is_some();
     compile_options.watch.failures = shared.names_failing_root();
+    Ok((script, compile_options))
+}
 
-    let (space, stack_bytes) = Space::available(shared.stack_bytes());
-    if let Some(request) = &request {
-        worker::instrument(request, &mut compile_options);
-        if !request.runs_root() {
-            let deadline = || shared.timeout.map(|limit| Instant::now() + limit);
-            let setup =
-                || Setup { arguments: arguments.clone(), deadline: deadline(), ..shared.setup() };
-            return worker::serve(request, script, compile_options, (space, stack_bytes), &setup);
-        }
+/// Does what `aleph test` has started this process for.
+fn run_for_tests(
+    request: &Request,
+    options: &Run,
+    shared: &Shared,
+    arguments: Vec<OsString>,
+    began: Instant,
+) -> Ended {
+    // Test rules have a time limit each.
+    shared.timeout.filter(|_| request.runs_root()).into_iter().for_each(alarm::set);
+    let (script, mut compile_options) = read(options, shared)?;
+    worker::instrument(request, &mut compile_options);
+    if !request.runs_root() {
+        let deadline = || shared.timeout.map(|limit| Instant::now() + limit);
+        let setup =
+            || Setup { arguments: arguments.clone(), deadline: deadline(), ..shared.setup() };
+        let room = Space::available(shared.stack_bytes());
+        return worker::serve(request, script, compile_options, room, &setup);
     }
-    let mut compilation = Compilation::new(&compile_options);
-    let (compiled, mut cache_use) = match environment::cache() {
-        Ok(cache) => {
-            let Lookup { compiled, miss } = compilation.compile_cached(script, space, &cache);
-            let compiled = compiled.map(|(executable, slot)| (executable, Some(slot)));
-            (compiled, miss.map_or("hit".into(), |miss| format!("miss ({miss})")))
-        }
-        Err(why) => (compilation.compile(script, space).map(|made| (made, None)), why.into()),
-    };
+    compile_and_run(script, &compile_options, shared, (arguments, began), |finish, sources| {
+        worker::leave_account(request, finish, sources)?;
+        // The runner shows them, and standard error stays as it is in a plain run.
+        finish.failures.retain(|_| shared.warnings);
+        Ok(())
+    })
+}
+
+/// `review` sees how the run has ended before that is shown.
+fn compile_and_run(
+    script: Script,
+    compile_options: &CompileOptions,
+    shared: &Shared,
+    (arguments, began): (Vec<OsString>, Instant),
+    review: impl FnOnce(&mut Finish, &Sources) -> Result<(), Refusal>,
+) -> Ended {
+    let (space, stack_bytes) = Space::available(shared.stack_bytes());
+    let mut compilation = Compilation::new(compile_options);
+    let (compiled, mut cache) = CacheUse::compile(&mut compilation, script, space);
     let Compilation { sources, diagnostics, mut stages, .. } = compilation;
     console::show(&diagnostics, &sources);
-    let show_timings = |stages: &[Stage], cache_use: &str| {
+    let show_timings = |cache: &CacheUse, stages: &[Stage]| {
         if shared.timings {
-            console::tell(&format!("cache: {cache_use}\n"));
+            console::tell(&format!("cache: {}\n", cache.account));
             console::show_timings(stages, began);
         }
     };
-    let (executable, mut slot) = compiled.map_err(|status| {
-        show_timings(&stages, &cache_use);
+    let executable = compiled.map_err(|status| {
+        show_timings(&cache, &stages);
         Refusal::of(status, None)
     })?;
 
     let start = Start { arguments, began, stack_bytes };
-    let mut finish = execute(&executable, &sources, &shared, start);
-    if let Some(request) = &request {
-        worker::leave_account(request, &finish, &sources)?;
-        // The runner shows them, and standard error stays as it is in a plain run.
-        finish.failures.retain(|_| shared.warnings);
-    }
+    let mut finish = execute(&executable, &sources, shared, start);
+    review(&mut finish, &sources)?;
     stages.extend(&finish.stages);
     console::show(finish.diagnostics(), &sources);
     console::tell(&finish.reports);
-    if let Some(slot) = &mut slot {
-        let began = Instant::now();
-        cache_use += &describe_update(slot.update(&executable, &sources));
-        stages.push(("cache write", began.elapsed()));
-    }
-    show_timings(&stages, &cache_use);
+    stages.extend(cache.update(&executable, &sources));
+    show_timings(&cache, &stages);
     let status = finish.status;
     // The process ends now, and the system frees all this faster than we can.
-    std::mem::forget((executable, sources, slot));
+    std::mem::forget((executable, sources, cache));
     Ok(status)
-}
-
-fn describe_update(written: Result<Update, Miss>) -> String {
-    match written {
-        Ok(Update::Stored) => ", stored".into(),
-        Ok(Update::Polished) => ", optimised and stored".into(),
-        Ok(Update::Needless) => String::new(),
-        Err(why) => format!(", not stored ({why})"),
-    }
 }
 
 pub struct Start {

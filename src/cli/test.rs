@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use super::environment;
 use super::options::{Shared, command};
 use super::words::restore;
+use crate::cache::standalone;
 use crate::console::{Ended, Refusal};
 use crate::test_runner::{self, DEFAULT_TIME_LIMIT, Settings};
 
@@ -54,7 +55,7 @@ pub fn main(options: &Test) -> Ended {
     let shared = options.shared();
     // The spare jobs use a processor while others are between two processes.
     let usual_jobs = || 2 + std::thread::available_parallelism().map_or(1, usize::from);
-    let executable = std::env::current_exe();
+    let executable = standalone::own_executable();
     test_runner::run(&Settings {
         paths: options.paths.clone(),
         filter: options.filter.clone().filter(|filter| !filter.is_empty()),

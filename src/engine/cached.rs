@@ -7,9 +7,9 @@ use aleph_rt::Space;
 
 use super::compile::{Compilation, CompileOptions, Executable};
 use super::disk::Disk;
-use super::{on_compiler_stack, status};
 use super::polishing::{self, Polishing};
 use super::stored::Stored;
+use super::{on_compiler_stack, status};
 use crate::cache::{Cache, Entry, Inputs, Key, Miss, Recorder};
 use crate::load::Script;
 use crate::source::deferred::encode;
@@ -122,7 +122,9 @@ impl CacheSlot {
             let compiling = self.preparing + making_code(executable);
             let text_bytes: usize = sources.files().iter().map(|file| file.text.len()).sum();
             let least_bytes = threshold.as_millis() * LEAST_BYTES_PER_MILLISECOND;
-            if compiling < threshold || ((text_bytes + executable.code.bytes()) as u128) < least_bytes {
+            if compiling < threshold
+                || ((text_bytes + executable.code.bytes()) as u128) < least_bytes
+            {
                 return Err(Miss::TooQuick);
             }
             polishing::at_once(compiling).into_iter().for_each(polish);

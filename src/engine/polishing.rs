@@ -42,7 +42,9 @@ impl Polishing {
 
     /// The present process is the last of `uses`, and what it has lost stands for the others.
     pub fn is_due(self, uses: u32, loss: impl FnOnce() -> Duration) -> bool {
-        uses >= 2 && loss().saturating_mul(uses) >= self.loss
+        // Few of the runs that overlap see the same number, and where the entry cannot be written
+        // the attempts grow ever rarer.
+        uses >= 2 && uses.is_power_of_two() && loss().saturating_mul(uses) >= self.loss
     }
 }
 
@@ -61,7 +63,10 @@ mod tests {
     fn the_first_polishing_comes_early_and_the_next_when_it_has_been_paid_for() {
         let first = Polishing::first(128 * MS);
         let due_at = |it: Polishing, loss| (1..1000).find(|&uses| it.is_due(uses, || loss));
-        assert_eq!([100 * MS, MS, MS * 0].map(|loss| due_at(first, loss)), [Some(2), Some(4), None]);
+        assert_eq!(
+            [100 * MS, MS, MS * 0].map(|loss| due_at(first, loss)),
+            [Some(2), Some(4), None]
+        );
         assert_eq!(due_at(first.next(), MS), Some(128));
     }
 }

@@ -118,7 +118,8 @@ impl Compiler {
         options: Options,
         processor: Processor,
     ) -> Result<Self, Fault> {
-        let mut translator = Translator::new(program.shared().clone(), linked.clone(), options.settings());
+        let mut translator =
+            Translator::new(program.shared().clone(), linked.clone(), options.settings());
         let outline = Outline::new(&mut translator);
         let idle =
             Self::idle(program, linked, options, outline, translator.counts().clone(), processor)?;
@@ -176,8 +177,7 @@ impl Compiler {
 
     /// Shows the state to `keep`. It covers every object that was made before this call.
     pub fn with_state<T>(&self, keep: impl FnOnce(State) -> T) -> T {
-        let variants =
-            self.translator.get().map(|translator| encode(&lock(translator).variants()));
+        let variants = self.translator.get().map(|translator| encode(&lock(translator).variants()));
         let counts = (0..).zip(self.counts.iter().map(|count| count.load(Relaxed)));
         keep(State {
             settings: self.options.settings(),
@@ -238,7 +238,12 @@ impl Compiler {
         self.prepare_translated(flat, variant, tier)
     }
 
-    fn prepare_translated(&self, mut flat: Function, variant: VariantId, tier: Tier) -> (Function, Surroundings, Role) {
+    fn prepare_translated(
+        &self,
+        mut flat: Function,
+        variant: VariantId,
+        tier: Tier,
+    ) -> (Function, Surroundings, Role) {
         crate::optimise::optimise(&mut flat, tier);
         let kind = match tier {
             Tier::Baseline => Kind::Baseline,

@@ -182,7 +182,9 @@ impl Linker {
         let mut trampolines = self.trampolines.map(|known| known.map(|at| (at.object, at.offset)));
         for (object, &offset) in objects.iter().zip(&offsets) {
             match object.role {
-                Role::Trampoline(trampoline) => trampolines[trampoline as usize] = Some((id, offset)),
+                Role::Trampoline(trampoline) => {
+                    trampolines[trampoline as usize] = Some((id, offset))
+                }
                 Role::Variant { variant, .. } => _ = self.add_records(variant)?,
             }
         }

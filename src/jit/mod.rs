@@ -183,8 +183,8 @@ impl Code {
     ) -> Option<Code> {
         let Snapshot { state, objects } = Snapshot::read(snapshot)?;
         let compiler = Compiler::resume(program.clone(), linked.clone(), options, state, snapshot)?;
-        let tiering = Tiering::new(compiler, callbacks::address);
-        tiering.workers().restore(&objects, snapshot).ok()?;
+        let mut tiering = Tiering::new(compiler, callbacks::address);
+        tiering.restore(&objects, snapshot).ok()?;
         Some(Code { program, linked, tiering })
     }
 }

@@ -24,9 +24,13 @@ pub const DUE_IN_BACKGROUND: f32 = 0.05;
 /// Restored code counts so many times longer before its first report. What the earlier run has left
 /// in the baseline tier is seldom worth a thread and the analyses of the whole program.
 pub const PATIENCE_AFTER_RESTORING: Word = 16;
-/// For so long after a restore, reports are let pass: decoding and analysing the program, and
-/// storing it again, would cost a short run more than new code could gain it.
-pub const SHORT_RUN: Duration = Duration::from_millis(100);
+
+/// For so long after a restore, reports are let pass: analysing the program, compiling beside the run
+/// and storing it again would cost a short run more than it gains. This is a little less than making
+/// the stored code took, so a run that would have gained is still no slower than one without it.
+pub fn short_run(snapshot_bytes: usize) -> Duration {
+    Duration::from_nanos(120 * snapshot_bytes as u64)
+}
 
 /// The urgency, in one run, from which a variant is optimised for the sake of later runs.
 pub const DUE_IN_POLISHING: f32 = 0.002;

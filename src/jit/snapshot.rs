@@ -1,8 +1,8 @@
 //! All code of a program as bytes: the objects that calls go to, and the state of their compiler.
 //!
 //! Restoring copies the code and fills in its relocations. Trace tables, the table of variants and
-//! the analyses of the program wait until a fault or a new compilation needs them. Execution counts
-//! are kept, as a first guess, but countdowns start anew.
+//! the analyses of the program wait until a fault or a new compilation needs them. Until then they
+//! are slices of the snapshot. Execution counts are kept, as a first guess, but countdowns start anew.
 
 use aleph_rt::Fault;
 use bytes::Bytes;

@@ -6,16 +6,17 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use aleph_rt::{Fault, Word};
+use bytes::Bytes;
 use cranelift_entity::SecondaryMap;
 
 use super::background::{Background, URGENT};
 use super::compiler::{Compiler, lock};
-use super::object::{FunctionId, Kind, Role};
+use super::object::{FunctionId, Kind, Object, Role};
 use super::options::Threshold;
-use super::{policy, polish};
 use super::record::Record;
 use super::symbol::Callback;
 use super::workers::{Caller, Workers};
+use super::{policy, polish};
 use crate::flat::{Tier, VariantId};
 
 /// A program that has needed code for this many rules will probably call more.
@@ -28,7 +29,8 @@ pub struct Tiering {
     /// It starts when it is first needed, which in most scripts is never.
     background: OnceLock<Option<Background>>,
     history: Mutex<History>,
-    began: Instant,
+    /// See [`policy::short_run`].
+    patient_until: Instant,
 }
 
 struct History {
@@ -73,7 +75,13 @@ impl Tiering {
         let variants = SecondaryMap::with_default(Progress { later_counts, ..Progress::default() });
         let history = History { first_calls: 0, variants }.into();
         let workers = Arc::new(Workers::new(compiler, callbacks));
-        Self { workers, background: OnceLock::new(), history, began: Instant::now() }
+        Self { workers, background: OnceLock::new(), history, patient_until: Instant::now() }
+    }
+
+    /// Installs the objects that were read from a snapshot.
+    pub fn restore(&mut self, objects: &[Object], snapshot: &Bytes) -> Result<(), Fault> {
+        self.patient_until += policy::short_run(snapshot.len());
+        self.workers.restore(objects, snapshot)
     }
 
     pub fn workers(&self) -> &Workers {
@@ -137,7 +145,7 @@ impl Tiering {
         if self.threshold() != Threshold::Adaptive || self.workers.compiler.has_translator() {
             return false;
         }
-        self.began.elapsed() < policy::SHORT_RUN
+        Instant::now() < self.patient_until
             || self.background().map(Background::make_translator).is_some()
     }
 
@@ -307,6 +315,9 @@ impl Tiering {
             if before.is_none_or(|before| now - before > policy::RARE_PATHS_ARE_HOT) {
                 return Ok(false);
             }
+        }
+        if kind == Kind::Provisional && self.passes_over() {
+            return Ok(false);
         }
         // The rules that were inlined must count too, and so must callees that never have.
         let table = installed.table(function);

@@ -12,7 +12,7 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::Path;
 
-use super::replace::replace_file;
+use crate::replace::replace_file;
 
 pub const MOST_ENTRIES: usize = 1000;
 /// The file is shortened when it has this many entries too many, and not for every new one.

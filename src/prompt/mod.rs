@@ -9,7 +9,6 @@
 //! the next, and `replace` rewrites a file so that a full disk or a signal cannot cut it short.
 
 mod history;
-mod replace;
 
 use std::io::{self, BufRead, ErrorKind, IsTerminal, Read};
 use std::path::PathBuf;
@@ -23,7 +22,6 @@ use rustyline::{Behavior, CompletionType, Config, Context, Editor};
 
 use crate::console;
 use crate::source::MAX_FILE_BYTES;
-pub use replace::replace_file;
 
 /// What a prompt needs to know of its surroundings.
 #[derive(Clone, Debug, Default)]

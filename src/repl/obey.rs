@@ -9,7 +9,7 @@ use super::{save, show};
 use crate::check;
 use crate::console::{self, Refusal};
 use crate::load::Script;
-use crate::prompt::replace_file;
+use crate::replace::replace_file;
 use crate::report::text;
 use crate::source::{self, Decoded};
 use crate::watch::query::{self, Query};

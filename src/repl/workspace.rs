@@ -270,7 +270,8 @@ impl Workspace {
             }
         }
         self.transcript.apply(change);
-        (self.program, self.linked, self.sources) = (program.shared().clone(), linked.clone(), sources);
+        (self.program, self.linked, self.sources) =
+            (program.shared().clone(), linked.clone(), sources);
         self.has_stale_modules = !module_files.still_hold();
         (self.started, self.module_files) = (modules, module_files);
         if let Some(tags) = &mut self.included_tags {

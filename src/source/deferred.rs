@@ -33,7 +33,8 @@ impl<T: Serialize + DeserializeOwned> Deferred<T> {
 
     pub fn shared(&self) -> &Arc<T> {
         self.value.get_or_init(|| {
-            let decoded = self.encoded.as_deref().and_then(|bytes| postcard::from_bytes(bytes).ok());
+            let decoded =
+                self.encoded.as_deref().and_then(|bytes| postcard::from_bytes(bytes).ok());
             Arc::new(decoded.expect("this build has encoded these bytes"))
         })
     }
@@ -78,7 +79,7 @@ mod tests {
 
     #[test]
     fn a_value_is_decoded_only_for_a_look_and_encoded_anew_after_a_change() {
-        let bytes = Deferred::from(vec![1974]).to_bytes();
+        let bytes = Deferred::from(vec![1974_u32]).to_bytes();
         let mut years = Deferred::<Vec<u32>>::from_bytes(bytes.clone());
         assert_eq!((years.to_bytes(), years.is_decoded()), (bytes, false));
         years.push(1977);

@@ -7,11 +7,12 @@ use std::time::Instant;
 
 use super::case::{Job, Judged, Verdict};
 use super::child::Finished;
+use super::difference;
 use super::launch::{Launcher, Ready, SURPLUS_BYTES};
 use super::protocol::{Account, Task};
 use super::tally::News;
-use super::{difference, files};
 use crate::engine::status;
+use crate::replace::replace_file;
 use crate::report::text;
 use crate::source;
 
@@ -96,7 +97,7 @@ impl Judge<'_> {
             // Whatever saved the source in that way did the same to its neighbour.
             Verdict::Passed
         } else if self.launcher.settings.bless {
-            match files::replace(&self.case.file("out"), actual) {
+            match replace_file(&self.case.file("out"), actual) {
                 Ok(()) => Verdict::Blessed,
                 Err(error) => Verdict::trouble("write the .out file", &error),
             }

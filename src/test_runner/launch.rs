@@ -1,6 +1,6 @@
 //! Starts a worker in a new, empty folder, and removes the folder afterwards.
 
-use std::os::unix::process::ExitStatusExt;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -66,6 +66,7 @@ impl Launcher<'_> {
 
     fn command(&self, first: &[&str], case: &Ready) -> Command {
         let mut command = Command::new(&self.settings.executable);
+        command.arg0(&self.settings.command_name);
         command.args(first).args(&self.settings.options).args(&case.expected.flags);
         // Cases are many and run once each, so they would only push useful entries out of the
         // user's cache.

@@ -14,7 +14,7 @@
 //! | `supervisor` | the signals that the runner gets, and the process groups of the workers |
 //! | `protocol`, `worker`, `objection` | what runner and worker tell each other, and the worker's side of it |
 //! | `tally`, `progress`, `formats`, `difference` | results as they are printed |
-//! | `files` | reports and `.out` files, written whole or not at all |
+//! | `report_file` | reports, written whole or not at all |
 //! | `watch` | the files on which each job depends, and waiting for them to change |
 //!
 //! All that comes from the command line or the environment is in [`Settings`].
@@ -24,13 +24,13 @@ mod child;
 mod difference;
 mod directives;
 mod discover;
-mod files;
 mod formats;
 mod judge;
 mod launch;
 mod objection;
 mod progress;
 mod protocol;
+mod report_file;
 mod round;
 mod rules;
 mod settings;
@@ -39,6 +39,7 @@ mod tally;
 mod watch;
 pub mod worker;
 
+pub use protocol::Request;
 pub use settings::{DEFAULT_TIME_LIMIT, Settings};
 
 use crate::console::{Ended, Refusal};

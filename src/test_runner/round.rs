@@ -8,8 +8,8 @@ use std::time::Instant;
 
 use super::case::Job;
 use super::discover::Found;
-use super::files::Report;
 use super::launch::Launcher;
+use super::report_file::Report;
 use super::settings::Settings;
 use super::tally::{News, Tally};
 use super::{formats, judge, progress, rules};

@@ -83,7 +83,7 @@ fn what_must_not_or_cannot_be_written_is_refused() {
     let module = module("part", "", "+");
     let main = "'pragmat' require = \"part\". 'root' print char + /a/.";
     let folder = Folder::with(&[("main", main), ("part", &module), ("other.ale", HELLO)]);
-    folder.shell("ln -s main soft; ln part hard; ln -s other.ale link; echo '#!/usr/bin/env aleph' > tool; echo 'int f;' | cc -shared -xc -o f.so -");
+    folder.shell("ln -s main soft; ln part hard; ln -s other.ale link; ln -s new.ale dangling; echo '#!/usr/bin/env aleph' > tool; echo 'int f;' | cc -shared -xc -o f.so -");
     let all = [
         "-o main main",
         "-o ./part main",
@@ -92,6 +92,7 @@ fn what_must_not_or_cannot_be_written_is_refused() {
         "-o main - < main",
         "-o other.ale main",
         "-o link main",
+        "-o dangling main",
         "-o tool main",
         "-o new.ice main",
         "-o - main",

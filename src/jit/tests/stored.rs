@@ -152,5 +152,7 @@ fn a_snapshot_of_other_options_or_one_that_is_cut_short_is_refused() {
     let snapshot = sample.compile(options).snapshot().unwrap();
     assert!(sample.restore(options, &snapshot).is_some());
     assert!(sample.restore(Options { unchecked: true, ..options }, &snapshot).is_none());
-    assert!((0..snapshot.len()).all(|end| sample.restore(options, &snapshot.slice(..end)).is_none()));
+    assert!(
+        (0..snapshot.len()).all(|end| sample.restore(options, &snapshot.slice(..end)).is_none())
+    );
 }

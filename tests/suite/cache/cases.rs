@@ -25,18 +25,27 @@ fn run_all(options: &[&str], variables: &[(&str, &str)]) {
                 .envs(variables.iter().copied());
             command.args(["--timings", "--max-stack", "1M"]).args(options).arg(program);
             let mut run = Run::of(Ran::of(&mut command, &input));
-            if run.ran.stderr.contains("--max-stack") {
+            let is_stack_full = run.ran.stderr.contains("--max-stack");
+            if is_stack_full {
                 // The depth at which the stack is full depends on which code was optimised in time.
                 run.ran.stderr.truncate(run.ran.stderr.find('\n').unwrap());
             }
-            run
+            (run, is_stack_full)
         };
         let cache = project.0.path("cache");
-        let without = run("off".as_ref());
+        let (without, is_stack_full) = run("off".as_ref());
         if without.ran.status != 2 {
-            let [cold, warm] = [run(&cache), run(&cache)];
-            assert_eq!(cold.ran, without.ran, "{program:?}, cold");
-            assert_eq!((&warm.ran, &*warm.cache), (&without.ran, HIT), "{program:?}, warm");
+            let [cold, warm] = [run(&cache).0, run(&cache).0];
+            assert_eq!(warm.cache, HIT, "{program:?}");
+            for (ran, which) in [(&cold.ran, "cold"), (&warm.ran, "warm")] {
+                match [ran, &without.ran].map(|ran| ran.status == 0) {
+                    // With the smaller frames of optimised rules, a deep recursion may just fit.
+                    [true, false] if is_stack_full => {
+                        assert!(ran.bytes.starts_with(&without.ran.bytes), "{program:?}, {which}")
+                    }
+                    _ => assert_eq!(*ran, without.ran, "{program:?}, {which}"),
+                }
+            }
             hits += 1;
         }
     }

@@ -5,7 +5,8 @@ use super::{HIT, POLISHED, Project};
 /// Each of 60 rules is called 1900 times, which is too few for it to be optimised within a run. The
 /// input, if there is any, makes the last call divide by zero.
 fn lukewarm() -> String {
-    let rule = |at| format!("'action' step {at} + >n - q: div + {at} + n + q, add + sum + q + sum.\n");
+    let rule =
+        |at| format!("'action' step {at} + >n - q: div + {at} + n + q, add + sum + q + sum.\n");
     let calls: String = (0..60).map(|at| format!("step {at} + n, ")).collect();
     format!(
         "'variable' sum = 0.\n{}

@@ -56,6 +56,20 @@ fn a_saved_file_runs_the_cases_that_it_can_affect() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn cases_still_run_when_the_runner_s_executable_has_been_removed() {
+    let folder = Folder::with(&[("c/a.ale", HELLO), ("c/a.out", "hello\n")]);
+    let line =
+        "bash -c 'cp \"$(command -v aleph)\" copy && exec ./copy test --watch --tap c 2> errors'";
+    let mut watching = Watching(Terminal::run(&folder, line));
+    assert_eq!(watching.round(), ["+c/a.ale"]);
+    std::fs::remove_file(folder.path("copy")).unwrap();
+    folder.write("draft", format!("$ edited\n{HELLO}"));
+    std::fs::rename(folder.path("draft"), folder.path("c/a.ale")).unwrap();
+    assert_eq!(watching.round(), ["+c/a.ale"]);
+}
+
+#[test]
 fn a_terminal_shows_which_case_is_slow() {
     let rules = "'pragmat' require = \"test\". 'action' test quick: expect equal + 1 + 1.
         'exit' test slow: (spin: msleep + 50, :spin).";

@@ -1,47 +1,13 @@
-//! Writes reports and `.out` files so that a reader finds all of one or none of it.
+//! Writes reports so that a reader finds all of one or none of it.
 
-use std::fs::{self, File, Metadata, Permissions};
+use std::fs::{self, File, Metadata};
 use std::io::{self, Write};
 use std::os::fd::AsFd;
-use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
-
 use crate::console::{self, Refusal};
-
-/// As many links as Linux follows.
-const MOST_LINKS: usize = 40;
-
-/// Keeps the old contents unless all of the new ones can be written. A file keeps its mode, and a
-/// link stays a link.
-pub fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let path = link_target(path);
-    let mode = path.metadata().ok().map(|old| old.permissions());
-    write_whole(&path, bytes, mode)
-}
-
-fn write_whole(path: &Path, bytes: &[u8], mode: Option<Permissions>) -> io::Result<()> {
-    let mut draft = draft_beside(path)?;
-    draft.as_file_mut().write_all(bytes)?;
-    if let Some(mode) = mode {
-        draft.as_file().set_permissions(mode)?;
-    }
-    draft.persist(path).map(drop).map_err(|refused| refused.error)
-}
-
-/// An empty file with the mode that any new file would get.
-fn draft_beside(path: &Path) -> io::Result<NamedTempFile> {
-    let folder = std::path::absolute(path)?.with_file_name("");
-    tempfile::Builder::new().prefix(".aleph-").make_in(folder, |draft| File::create_new(draft))
-}
-
-/// Unlike `canonicalize`, this also follows a link to a file that does not exist.
-fn link_target(path: &Path) -> PathBuf {
-    let follow = |link: &PathBuf| Some(link.parent()?.join(link.read_link().ok()?));
-    let chain = std::iter::successors(Some(path.to_owned()), follow);
-    chain.take(MOST_LINKS).last().unwrap_or_default()
-}
+use crate::replace::{link_target, write_like};
 
 /// A place that is known to take a report.
 pub struct Report<'a> {
@@ -56,8 +22,8 @@ enum Sink {
     StandardError,
     /// A pipe, a device, or a file that cannot be replaced.
     Open(File),
-    /// The real path of a plain file, and the mode that it had.
-    Replaced(PathBuf, Option<Permissions>),
+    /// The real path of a plain file, and what was there before.
+    Replaced(PathBuf, Option<Box<Metadata>>),
 }
 
 impl<'a> Report<'a> {
@@ -80,7 +46,7 @@ impl<'a> Report<'a> {
                 Ok(())
             }
             Sink::Open(mut file) => file.write_all(text.as_bytes()),
-            Sink::Replaced(path, mode) => write_whole(&path, text.as_bytes(), mode),
+            Sink::Replaced(path, old) => write_like(&path, text.as_bytes(), old.as_deref()),
         };
         written.map_err(|error| Refusal::io("write", self.path, &error))
     }
@@ -102,8 +68,7 @@ impl Sink {
         let file = File::create(path)?;
         let names_descriptor = ["/dev/fd", "/proc"].iter().any(|start| path.starts_with(start));
         let is_removed = old.is_file() && !names_descriptor && fs::remove_file(&target).is_ok();
-        let mode = Permissions::from_mode(old.mode());
-        Ok(if is_removed { Self::Replaced(target, Some(mode)) } else { Self::Open(file) })
+        Ok(if is_removed { Self::Replaced(target, Some(old.into())) } else { Self::Open(file) })
     }
 }
 
