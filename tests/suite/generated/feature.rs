@@ -20,12 +20,14 @@ pub enum Feature {
     LargeLoops,
     Strides,
     Arrays,
+    FixedWords,
+    Overflows,
     Phases,
     LukewarmRules,
 }
 
 /// The chance of each feature in percent, in 2.4 and in 1974.
-const CHANCES: [(Feature, u32, u32); 14] = [
+const CHANCES: [(Feature, u32, u32); 16] = [
     (Feature::PassedBlocks, 30, 0),
     (Feature::Strings, 25, 25),
     (Feature::ClassesByList, 20, 20),
@@ -38,6 +40,8 @@ const CHANCES: [(Feature, u32, u32); 14] = [
     (Feature::LargeLoops, 6, 6),
     (Feature::Strides, 25, 25),
     (Feature::Arrays, 25, 25),
+    (Feature::FixedWords, 30, 25),
+    (Feature::Overflows, 0, 60),
     (Feature::Phases, 20, 20),
     (Feature::LukewarmRules, 2, 2),
 ];

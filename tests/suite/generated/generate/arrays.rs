@@ -12,7 +12,7 @@ const TURNS: [Word; 14] = [1, 2, 3, 4, 7, 8, 9, 13, 16, 17, 31, 32, 33, 70];
 const DISTANCES: [Word; 12] = [0, 0, 0, 1, 1, 1, 2, 3, 4, 8, 16, 20];
 
 impl Generator {
-    fn array(&mut self) -> ListRef {
+    pub(super) fn array(&mut self) -> ListRef {
         let mut lists = self.lists_in_reach(true);
         lists.retain(|&list| matches!(list, ListRef::Formal(_)) && self.selectors(list) == 1);
         lists.extend(ARRAYS.map(ListRef::Global));

@@ -8,7 +8,36 @@ use crate::generated::primitive::{ADD, AND};
 impl Generator {
     pub(super) fn classification(&mut self) -> Member {
         let source = self.source();
-        self.classify(source, Vec::new())
+        let areas = self.numeric_areas();
+        self.classify(source, areas)
+    }
+
+    /// Many ranges of a few classes span about as many values as a word has bits, and a loop tries
+    /// those and the ones around them.
+    pub(super) fn narrow_classification(&mut self) -> Vec<Member> {
+        let width = self.pick(&[12, 20, 31, 32, 32, 32, 33]);
+        let low = self.pick(&[0, 1, -7, 97, Word::MIN, Word::MAX - (width - 1)]);
+        let mut starts = Vec::from_iter(1..width);
+        self.random.shuffle(&mut starts);
+        starts.truncate(self.random.usize(4..11));
+        starts.extend([0, width]);
+        starts.sort_unstable();
+        let mut areas = vec![Vec::new(); self.random.usize(2..5)];
+        for (at, ends) in (0..areas.len()).cycle().zip(starts.windows(2)) {
+            let last = if ends[1] < width && self.chance(40) { ends[0] } else { ends[1] - 1 };
+            areas[at].push(Zone::Range(Some(low + ends[0]), Some(low + last)));
+        }
+        // A shift by 32 more or less would find the same bit.
+        let first = self.pick(&[-2, -2, -2, 0, width - 8, -34, 30]);
+        let last = first + self.pick(&[9, width + 3]);
+        let turns = self.count(first.into(), last.into(), |generator| {
+            let counter = Operand::Slot(*generator.scope.readable.last().unwrap());
+            let mut turn = Vec::new();
+            let value = generator.sum(counter, low, &mut turn);
+            turn.push(generator.classify(value, areas));
+            turn
+        });
+        turns.into()
     }
 
     /// The value is at, or next to, one of the ends of a list.
@@ -32,18 +61,23 @@ impl Generator {
             self.primitive(ADD, [value.clone(), base, value.clone()]),
             self.primitive(ADD, [value.clone(), near, value.clone()]),
         ];
+        areas.extend(self.numeric_areas());
         let classification = self.classify(value, areas);
         members.into_iter().chain([self.witness(Feature::ClassesByList, classification)]).collect()
     }
 
-    /// Adds classes of numbers to those in `areas`.
-    fn classify(&mut self, source: Operand, mut areas: Vec<Vec<Zone>>) -> Member {
+    fn numeric_areas(&mut self) -> Vec<Vec<Zone>> {
         let mut numeric = vec![Vec::new(); self.random.usize(1..7)];
         for zone in self.disjoint_zones() {
             let class = self.random.usize(..numeric.len());
             numeric[class].push(zone);
         }
-        areas.extend(numeric.into_iter().filter(|zones| !zones.is_empty()));
+        numeric.retain(|zones| !zones.is_empty());
+        numeric
+    }
+
+    /// Mostly adds a class for all other values.
+    fn classify(&mut self, source: Operand, mut areas: Vec<Vec<Zone>>) -> Member {
         if areas.len() < 2 || self.chance(85) {
             areas.push(Vec::new());
         }

@@ -36,8 +36,12 @@ impl Generator {
         [2, 3].map(|half| Operand::Global(self.globals + 2 * at + half))
     }
 
+    fn has_arrays(&self) -> bool {
+        self.has(Feature::Arrays) || self.has(Feature::FixedWords)
+    }
+
     pub(super) fn choose_lists(&mut self) {
-        let fewest = if self.has(Feature::Arrays) { 3 } else { 2 };
+        let fewest = if self.has_arrays() { 3 } else { 2 };
         self.texts = self.random.usize(fewest..5);
         self.lists = (0..self.texts).map(|at| self.new_list(at)).collect();
         let lists = self.string_lists();
@@ -46,7 +50,7 @@ impl Generator {
 
     /// The first list is a stack without selectors.
     fn new_list(&mut self, at: usize) -> List {
-        if self.has(Feature::Arrays) && ARRAYS.contains(&at) {
+        if self.has_arrays() && ARRAYS.contains(&at) {
             let words = (0..self.random.usize(90..100)).map(|_| self.number()).collect();
             return List::of_words(Some(self.pick(&[100, 400])), 1, words);
         }

@@ -37,6 +37,7 @@ impl Generator {
     fn new_head(&mut self, rule: usize) -> Head {
         let (can_fail, has_effect, wraps) = (self.chance(35), self.chance(80), self.chance(40));
         let has_effect = has_effect || (rule == 1 && self.has(Feature::Files));
+        let wraps = wraps && !(rule == 1 && self.has(Feature::Overflows));
         let is_macro = self.has(Feature::Macros) && !self.is_recursive(rule) && self.chance(70);
         let mut formals = if self.is_recursive(rule) { vec![Affix::In] } else { Vec::new() };
         for _ in 0..self.pick(&[0, 1, 1, 2, 2, 2, 3, 3, 3, 4, 5, 18]) {

@@ -102,8 +102,11 @@ impl Generator {
     fn course(&mut self, start: &mut Vec<Member>) -> Course {
         let (slot, rises) = (self.new_slot(), self.chance(60));
         let list = self.chance(75).then(|| self.list(false));
+        let by_blocks = list.filter(|_| self.chance(35));
+        let unit =
+            by_blocks.filter(|_| self.chance(85)).map_or(1, |list| self.selectors(list) as Word);
         let mut ends = match list {
-            Some(list) => [(Limit::Lower, 1), (Limit::Upper, -1)].map(|(limit, inwards)| {
+            Some(list) => [(Limit::Lower, unit), (Limit::Upper, -unit)].map(|(limit, inwards)| {
                 let (limit, distance) = (Operand::Limit(limit, list), self.pick(&[0, 0, 1, 2, -1]));
                 if self.chance(55) { limit } else { self.sum(limit, distance * inwards, start) }
             }),
@@ -124,20 +127,20 @@ impl Generator {
         }
         let [from, end] = ends;
         start.push(self.transport(from, slot));
-        let stride = match (self.random.u32(..10), list) {
-            (0..3, Some(list)) => Operand::Limit(Limit::Calibre, list),
-            (3, _) => {
+        let stride = match (self.random.u32(..7), by_blocks) {
+            (_, Some(list)) => Operand::Limit(Limit::Calibre, list),
+            (0, _) => {
                 let (stride, source) = (Slot(self.new_slot()), self.simple());
                 start.push(self.primitive(AND, [source, 3.into(), stride.clone()]));
                 self.sum(stride, 1, start)
             }
-            (4, _) => self.pick(&[2, 2, 3, 5, 1 << 28, 1 << 30]).into(),
+            (1, _) => self.pick(&[2, 2, 3, 5, 1 << 28, 1 << 30]).into(),
             _ => 1.into(),
         };
         Course { slot, list, rises, stride, end }
     }
 
-    fn sum(&mut self, value: Operand, addend: Word, start: &mut Vec<Member>) -> Operand {
+    pub(super) fn sum(&mut self, value: Operand, addend: Word, start: &mut Vec<Member>) -> Operand {
         let sum = Slot(self.new_slot());
         start.push(self.primitive(ADD, [value, addend.into(), sum.clone()]));
         sum
@@ -172,6 +175,7 @@ impl Generator {
                 return self.primitive(ListRule::Was, actuals);
             }
             (1..3, _) if matches!(course.stride, Operand::Number(1)) => (UNEQUAL, EQUAL),
+            (1..6, _) if matches!(course.stride, Operand::Limit(..)) => (UNEQUAL, EQUAL),
             (..6, true) => (LESS, AT_LEAST),
             (..6, false) => (MORE, AT_MOST),
             (_, true) => (AT_MOST, MORE),

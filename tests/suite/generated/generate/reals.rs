@@ -78,7 +78,6 @@ impl Generator {
         }
     }
 
-    /// Two neighbouring fields of one block.
     fn real_in_list(&mut self, is_stored: bool) -> Pair {
         let mut pointers = self.scope.pointers.clone();
         pointers
@@ -90,6 +89,11 @@ impl Generator {
                 (list, self.chance(50).then_some(Operand::Limit(Limit::Lower, list)))
             }
         };
+        self.real_at(list, index)
+    }
+
+    /// Two neighbouring fields of one block.
+    pub(super) fn real_at(&mut self, list: ListRef, index: Option<Operand>) -> Pair {
         let low =
             self.random.usize(..self.selectors(list) - 1) & if self.chance(90) { !1 } else { !0 };
         [low + 1, low].map(|offset| Operand::Element {
@@ -127,6 +131,7 @@ impl Generator {
                 )
             }
             19 => return self.two_nans(),
+            20..25 => return self.formula(),
             15..18 => self.on_reals(real::FROM_INT, &[1]),
             18 => self.on_reals(real::SIGN, &[0]),
             _ => self.real_arithmetic(),
@@ -147,6 +152,28 @@ impl Generator {
         actuals.extend(result.clone());
         members.push(self.primitive(rule, actuals));
         members.extend(result.map(|half| self.note(half)));
+        members
+    }
+
+    /// Functions such as the sine stand between other operations, whose results must outlast them.
+    fn formula(&mut self) -> Vec<Member> {
+        let (mut known, mut members) = (vec![self.plain_real(), self.real()], Vec::new());
+        for step in 0..self.pick(&[3, 3, 5, 9]) {
+            let rule = match (step % 2, self.chance(20)) {
+                (0, true) => self.pick(&real::UNARY[..2]),
+                (0, false) => self.pick(&real::BINARY),
+                (_, true) => real::POWER,
+                (_, false) => self.pick(&real::UNARY[6..]),
+            };
+            let mut operands = vec![known[known.len() - 1].clone(), self.pick(&known)];
+            operands.truncate(rule.affixes().len() / 2 - 1);
+            self.random.shuffle(&mut operands);
+            let result = [(); 2].map(|()| Slot(self.new_slot()));
+            operands.push(result.clone());
+            known.push(result);
+            members.push(self.primitive(rule, operands.concat()));
+        }
+        members.extend(known.pop().into_iter().flatten().map(|half| self.note(half)));
         members
     }
 

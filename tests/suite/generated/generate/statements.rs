@@ -53,6 +53,8 @@ impl Generator {
             Feature::LargeLoops if may_nest => self.any_loop(),
             Feature::Strides if may_nest && self.chance(60) => self.nested(Self::strided_loop),
             Feature::Arrays if may_nest && self.chance(60) => self.nested(Self::array_loop),
+            Feature::FixedWords if self.head().has_effect && may_nest => self.fixed_word_loop(),
+            Feature::Overflows if !self.head().wraps => self.near_overflow(),
             Feature::Phases if may_nest && self.chance(50) => vec![self.phase_change()],
             _ => return None,
         })
@@ -68,7 +70,8 @@ impl Generator {
             114..120 if has_effect => return self.alias_trap(),
             0..15 if may_nest => return self.any_loop(),
             15..27 if may_nest => self.choice(),
-            27..32 if may_nest => self.classification(),
+            27..29 if may_nest => return self.narrow_classification(),
+            29..32 if may_nest => self.classification(),
             32..43 if may_call => self.any_call(),
             43..53 => return self.pointer(),
             53..61 if has_effect => self.resize(),

@@ -8,6 +8,8 @@ use crate::generated::primitive::*;
 
 /// The strings of the table from 1 up to this one are formats.
 const FORMATS: usize = 2;
+/// With the feature, this string of the table and the next are ASCII, and start alike.
+const PLAIN: usize = FORMATS + 1;
 /// In the stack of strings: one that has single words replaced, and one that is replaced whole.
 const PATCHED: usize = 0;
 const REWRITTEN: usize = 1;
@@ -21,6 +23,8 @@ impl Generator {
             texts.push(self.text(12));
             return vec![List::of_strings(None, texts)];
         }
+        let start = self.text_of(&[1], 14);
+        texts.extend([(); 2].map(|()| start.clone() + &self.text_of(&[1], 3)));
         texts.extend([0, 5, 20, self.pick(&[40, 40, 40, 500])].map(|most| self.text(most)));
         // The last two have a common start, so that any byte of a word may decide their order.
         let start = self.text(12);
@@ -51,6 +55,11 @@ impl Generator {
 
     pub(super) fn text(&mut self, most: usize) -> String {
         let sizes = self.pick(&[&[1][..], &[1, 1, 1, 1, 1, 2], &[1, 2, 3, 4], &[3, 4]]);
+        self.text_of(sizes, most)
+    }
+
+    /// Each character takes one of these numbers of bytes.
+    fn text_of(&mut self, sizes: &[usize], most: usize) -> String {
         let character = |generator: &mut Self| {
             let bytes = generator.pick(sizes);
             generator.character(bytes)
@@ -118,9 +127,25 @@ impl Generator {
         }
     }
 
+    /// One that is ASCII in the early rounds, so that optimised code is the first to meet another.
+    fn changing_string(&mut self, members: &mut Vec<Member>) -> [Operand; 2] {
+        let (list, round) = (self.texts, self.pick(&[0, 2, 2, 5]));
+        let pointer = self.local(Operand::Pointer { list, string: PLAIN }, members);
+        let string = self.random.usize(PLAIN + 2..self.lists[list].strings.len());
+        let change = [
+            self.primitive(MORE, [self.phase(), round.into()]),
+            self.primitive(
+                Primitive::Transport,
+                [Operand::Pointer { list, string }, pointer.clone()],
+            ),
+        ];
+        members.push(self.perhaps(change));
+        [Operand::List(ListRef::Global(list)), pointer]
+    }
+
     pub(super) fn string_statement(&mut self, may_nest: bool) -> Vec<Member> {
         let (has_effect, is_modular) = (self.head().has_effect, !self.is_original());
-        let mut members = match self.random.u32(..20) {
+        let mut members = match self.random.u32(..23) {
             0..7 if may_nest => self.nested(Self::scan),
             7..10 if has_effect => self.build(),
             10..12 if has_effect => self.store_into_string(),
@@ -139,8 +164,12 @@ impl Generator {
     /// Forwards or backwards, perhaps through two strings in turn, perhaps while the string changes.
     fn scan(&mut self) -> Vec<Member> {
         let changed = (self.head().has_effect && self.chance(30)).then(|| self.random.usize(..2));
-        let string = changed.map(|string| self.in_stack(string)).unwrap_or_else(|| self.string());
         let (step, mut members) = (self.pick(&[1, 1, 1, -1, -1, -1, 2, -3, 17]), Vec::new());
+        let string = match changed {
+            Some(string) => self.in_stack(string),
+            None if self.chance(45) => self.changing_string(&mut members),
+            None => self.string(),
+        };
         let [place, found] = [0; 2].map(|start| self.local(start.into(), &mut members));
         if step < 0 {
             members.push(self.primitive(StringRule::Length, with(&string, [place.clone()])));
@@ -270,21 +299,39 @@ impl Generator {
 
     /// Only the sign of the order is noted, as 2.4 promises no more.
     fn comparison(&mut self) -> Vec<Member> {
-        let is_bounded = !self.is_original() && self.chance(40);
+        let is_bounded = !self.is_original() && self.chance(60);
         let rule = if is_bounded { StringRule::CompareN } else { StringRule::Compare };
-        let (mut actuals, order) = ([self.string(), self.string()].concat(), Slot(self.new_slot()));
-        if self.chance(60) {
-            let count = self.lists[self.texts].strings.len();
-            actuals = [self.in_table(count - 1), self.in_table(count - 2)].concat();
+        let (mut members, order) = (Vec::new(), Slot(self.new_slot()));
+        let first = self.pick(&[PLAIN, PLAIN, self.lists[self.texts].strings.len() - 2]);
+        let mut strings = [first, first + 1].map(|string| match self.random.u32(..8) {
+            0 | 1 => self.string(),
+            2 if string == PLAIN => self.changing_string(&mut members),
+            2..5 => {
+                let pointer = Operand::Pointer { list: self.texts, string };
+                let unknown = Slot(self.new_slot());
+                members.push(self.primitive(ADD, [pointer, self.zero(), unknown.clone()]));
+                [Operand::List(ListRef::Global(self.texts)), unknown]
+            }
+            _ => self.in_table(string),
+        });
+        self.random.shuffle(&mut strings);
+        let mut actuals = strings.concat();
+        if is_bounded {
+            let pair = &self.lists[self.texts].strings[first..];
+            let pairs = pair[0].chars().zip(pair[1].chars());
+            let alike = pairs.take_while(|(one, other)| one == other).count() as Word;
+            let any = self.random.i32(-1..24);
+            let count = self.pick(&[alike, alike, alike + 1, alike + 1, any, any, Word::MAX]);
+            actuals.push(self.disguised(count, &mut members));
         }
-        actuals.extend(is_bounded.then(|| self.random.i32(0..24).into()));
         actuals.push(order.clone());
-        vec![
+        members.extend([
             self.primitive(rule, actuals),
             self.primitive(MINIMUM, [1.into(), order.clone()]),
             self.primitive(MAXIMUM, [(-1).into(), order.clone()]),
             self.note(order),
-        ]
+        ]);
+        members
     }
 
     /// Of two strings, or of one list before and after something else has run.

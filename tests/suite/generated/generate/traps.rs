@@ -7,7 +7,7 @@ use crate::generated::model::*;
 use crate::generated::primitive::*;
 
 impl Generator {
-    fn compare_near(&mut self, slot: usize, bound: Word) -> Member {
+    pub(super) fn compare_near(&mut self, slot: usize, bound: Word) -> Member {
         let mut actuals = [Slot(slot), bound.wrapping_add(self.random.i32(-1..=1)).into()];
         self.random.shuffle(&mut actuals);
         let relation = self.pick(&COMPARISONS);
