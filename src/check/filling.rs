@@ -52,7 +52,7 @@ impl<'a> Checker<'a, '_> {
                     .related(fields.span, "its fields")
                     .hint("the field comes first and its list after it, as in `field * list[p]`; an extension has `value -> field`"),
                 Some(fields) => error.related(fields.span, "its fields"),
-                None if list.item.is_none() => error.hint("a formal list names the fields that it uses, as in `+ (a, b) list[]`"),
+                None if list.item.is_none() => error.hint("a formal list names the fields that it uses, as in `+ (a, b) list[]`; without any, its own tag is its selector"),
                 None => error
                     .hint("a list without fields has its own tag as its only selector")
                     .replace(selector.span, self.text(list.tag.span)),

@@ -1,10 +1,10 @@
 //! Arithmetic whose affixes are in the wrong order, or that starts from the wrong value.
 
-use super::calls::{Use, is_at, is_slot, operands, stored};
-use super::sorts::ZERO;
+use super::calls::{Use, is_slot, stored};
+use super::sorts::{READ, ZERO};
 use super::words::Scene;
 use crate::check::{Node, Operand, Value};
-use crate::lang::Next;
+use crate::lang::{Limit, Next};
 use crate::source::Diagnostic;
 use crate::stdlib::Operation;
 
@@ -16,10 +16,18 @@ impl Scene<'_, '_, '_> {
         let (operation, [left, right, result, ..]) = (call.operation()?, call.actuals) else {
             return None;
         };
-        if operation == Operation::Divide {
-            return self.length(call, right).or_else(|| self.dropped_remainder(call));
-        } else if let Some(warning) =
-            self.result_first(call, node).or_else(|| self.digit_less_zero(call))
+        let is_limit =
+            |word: &&Operand| matches!(word, Operand::Limit(Limit::Lower | Limit::Upper, _));
+        if let Some(limit) = [left, right].into_iter().find(is_limit)
+            && matches!(operation, Operation::Multiply | Operation::Divide)
+        {
+            return self.address_for_word(call, limit);
+        } else if operation == Operation::Divide {
+            return self
+                .length(call, right)
+                .or_else(|| self.dropped_remainder(call))
+                .or_else(|| self.odd_division(call));
+        } else if let Some(warning) = self.result_first(call, node).or_else(|| self.less_zero(call))
         {
             return Some(warning);
         }
@@ -42,7 +50,7 @@ impl Scene<'_, '_, '_> {
                 )
             }
             (Operation::Add, &Operand::Slot(slot))
-                if !self.rule.nodes.iter().flat_map(operands).any(|each| is_at(each, slot))
+                if self.content(total).has(ZERO)
                     && self.calls().any(|each| each.step().is_some_and(|step| step.0 == slot)) =>
             {
                 self.address_for_word(call, term)
@@ -70,6 +78,69 @@ impl Scene<'_, '_, '_> {
                 .note("if that is meant, use `div`")
                 .hint("the remainder is the last affix")
                 .replace(call.span, swapped),
+        )
+    }
+
+    /// `divrem + 2 + n + # + r`, and `div + 9 + 5 + f` for a factor.
+    fn odd_division(&self, call: Use) -> Option<Diagnostic> {
+        match *call.actuals {
+            [
+                Operand::Value(Value::Number(dividend @ 2..=10)),
+                ref divisor @ Operand::Slot(_),
+                Operand::Dummy,
+                ref rest,
+            ] => {
+                let parts = [&self.spelt(divisor)[..], &dividend.to_string(), &self.spelt(rest)];
+                let swapped = self.checker.written(call.span, "divrem + $0 + $1 + # + $2", &parts);
+                let warning = Diagnostic::error(
+                    call.span,
+                    format!("this divides {dividend} by `{}`", parts[0]),
+                );
+                Some(
+                    warning
+                        .hint("the number that is divided comes first")
+                        .replace(call.span, swapped),
+                )
+            }
+            [
+                Operand::Value(Value::Number(dividend)),
+                Operand::Value(Value::Number(divisor @ 1..)),
+                Operand::Slot(factor),
+            ] => {
+                let next = self.calls().find(|each| each.span.start > call.span.start)?;
+                let scales = next.operation() == Some(Operation::Multiply)
+                    && next.actuals[..2].iter().any(|each| is_slot(each, factor));
+                (scales && dividend % divisor != 0).then(|| {
+                    Diagnostic::error(
+                        call.span,
+                        format!("a word is a whole number, so this gives {}", dividend / divisor),
+                    )
+                    .hint("multiply first, and divide last")
+                })
+            }
+            _ => None,
+        }
+    }
+
+    /// `subtr + c + 0 + d` for the value of a digit, and `subtr + n + 0 + n` for a negation.
+    fn less_zero(&self, call: Use) -> Option<Diagnostic> {
+        let (
+            [word @ Operand::Slot(_), Operand::Value(Value::Number(0)), result],
+            Operation::Subtract,
+        ) = (call.actuals, call.operation()?)
+        else {
+            return None;
+        };
+        let (hint, template) = match self.content(word).is(READ) {
+            true => ("the digit 0 is written `/0/`", "subtr + $0 + /0/ + $1"),
+            false => ("a number is negated by taking it from 0", "subtr + 0 + $0 + $1"),
+        };
+        let mended =
+            self.checker.written(call.span, template, &[&self.spelt(word), &self.spelt(result)]);
+        Some(
+            Diagnostic::error(call.span, "this subtracts nothing")
+                .hint(hint)
+                .replace(call.span, mended),
         )
     }
 

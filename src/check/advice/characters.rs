@@ -100,36 +100,30 @@ impl Scene<'_, '_, '_> {
 
     /// `getc + n, printf + "%d" + n`, in a rule that does nothing else with a character.
     pub fn character_for_number(&self, call: Use, word: &Operand) -> Option<Diagnostic> {
-        let Operand::Slot(slot) = *word else { return None };
-        let uses = self.rule.nodes.iter().flat_map(operands).filter(|each| is_slot(each, slot));
-        let is_alone = self.calls().filter(|each| each.primitive.has(Effect::ReadsFile)).count()
-            == 1
-            && call.printed(&self.checker.checked).len() == 1;
-        let is_standard = self.calls().any(|each| {
-            matches!(each.actuals, [_, own] if is_slot(own, slot))
-                && self.checker.text(each.span).matches('+').count() == 1
-        });
-        (self.content(word).is(READ) && uses.count() == 2 && is_alone && is_standard).then(|| {
+        let checked = &self.checker.checked;
+        let uses = |slot| {
+            self.rule.nodes.iter().flat_map(operands).filter(|each| is_slot(each, slot)).count()
+        };
+        let is_unseen = || match *word {
+            Operand::Slot(slot) => uses(slot) == 2,
+            Operand::Element(_) => true,
+            _ => false,
+        };
+        // A program that shows codes on purpose shows more, or reads files of its own.
+        let is_plain = || {
+            let mut readers = self.calls().filter(|each| each.primitive.has(Effect::ReadsFile));
+            let is_getc = |reader: Use| self.checker.text(reader.span).matches('+').count() == 1;
+            readers.next().is_some_and(is_getc)
+                && readers.next().is_none()
+                && call.printed(checked).len() == 1
+        };
+        (self.content(word).is(READ) && is_unseen() && is_plain()).then(|| {
             Diagnostic::error(
                 call.span,
                 format!("this prints the code of the character `{}`", self.spelt(word)),
             )
             .hint("`%c` prints the character; to read a number, use `get int + STDIN + n`")
         })
-    }
-
-    /// `subtr + c + 0 + d`
-    pub fn digit_less_zero(&self, call: Use) -> Option<Diagnostic> {
-        let [character, Operand::Value(Value::Number(0)), result] = call.actuals else {
-            return None;
-        };
-        (call.operation()? == Operation::Subtract && self.content(character).is(READ))
-            .then_some(())?;
-        let parts = [&self.spelt(character)[..], &self.spelt(result)];
-        let warning =
-            Diagnostic::error(call.span, "this takes nothing from the code of a character");
-        let mended = self.checker.written(call.span, "subtr + $0 + /0/ + $1", &parts);
-        Some(warning.hint("the digit 0 is written `/0/`").replace(call.span, mended))
     }
 
     /// Arithmetic on a character that was read. It is a mistake if such a result is printed as a number.

@@ -57,6 +57,9 @@ impl<'a> Checker<'a, '_> {
         label: Option<Tag>,
         around: Surroundings,
     ) {
+        if let Some(warning) = self.advice_on_verdict(body) {
+            return self.findings.advise(warning);
+        }
         let mut outer_loop = around.outer_loop;
         if let Some(label) =
             label.filter(|&label| body.alternatives.iter().any(|each| jumps_to(each, label)))
@@ -162,18 +165,21 @@ impl<'a> Checker<'a, '_> {
         let words = |member: &Member| self.text(member.span).split_whitespace().collect::<String>();
         let later = guard.body.alternatives[guard.alternative + 1..].iter().take(REACH);
         let twin = later
-            .map(|each| &each.members[0])
+            .flat_map(|each| conjuncts(&each.members[0]))
             .find(|other| guard.has_rival() && words(other) == words(first))?;
         call_of(first).filter(|_| {
             self.behaviour(first).can_fail
                 && (guard.members().len() > 1 || self.behaviour(first).is_test())
         })?;
+        let hint =
+            match guard.body.alternatives.iter().any(|each| each.members[0].span == twin.span) {
+                true => "there is no backtracking; test once, and choose after that: `a, (b; c)`",
+                false => "the first guard that succeeds is final; put the narrower one first",
+            };
         let warning =
             Diagnostic::error(twin.span, "this guard is tried only after the same one has failed")
                 .related(first.span, "if this succeeds, the choice is final");
-        Some(
-            warning.hint("there is no backtracking; test once, and choose after that: `a, (b; c)`"),
-        )
+        Some(warning.hint(hint))
     }
 
     /// Lines that are laid out as if they came after a choice, but belong to its last alternative.
@@ -273,5 +279,18 @@ impl<'a> Checker<'a, '_> {
         let is_fixed = matches!(relation.actuals[0].operand, syntax::Operand::Name(name) if self.look_up(name).is_ok_and(|item| matches!(self[item].sort, Sort::Constant)));
         self.as_assignment(warning, position)
             .filter(|_| !is_fixed && (around.depth == 0 || position.index > 0))
+    }
+}
+
+/// The tests that must all hold for a guard to succeed: those of a group of relations, or itself.
+fn conjuncts(guard: &Member) -> &[Member] {
+    match &guard.action {
+        Action::Compound(inner)
+            if let [only] = &inner.alternatives[..]
+                && only.members.iter().all(|member| relation_of(member).is_some()) =>
+        {
+            &only.members
+        }
+        _ => std::slice::from_ref(guard),
     }
 }

@@ -286,7 +286,7 @@ impl<'c, 'a> Contents<'c, 'a> {
             Operand::Slot(slot) => slots[*slot as usize] = content,
             Operand::Variable(item) => self.store(Cell::Variable(*item), content),
             Operand::Element(element) if let Reference::Global(list) = element.list => {
-                self.store(Cell::Field(list, element.offset), content);
+                self.store(Cell::Field(list, element.offset), content.in_memory());
             }
             _ => {}
         }
@@ -311,7 +311,7 @@ impl<'c, 'a> Contents<'c, 'a> {
             {
                 let mut content = self.load(Cell::Field(list, element.offset));
                 content.absorb(self.load(Cell::List(list)));
-                content.in_memory()
+                content
             }
             _ => Content::OTHER,
         }

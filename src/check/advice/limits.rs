@@ -2,12 +2,12 @@
 
 use std::cmp::Ordering;
 
-use super::calls::{Use, holds};
+use super::calls::{Use, holds, operands};
 use super::sorts::*;
 use super::words::{Scene, global};
-use crate::check::{ItemId, Operand, Reference, Sort};
-use crate::lang::Limit;
-use crate::source::Diagnostic;
+use crate::check::{ItemId, Node, Operand, Reference, Sort, Step};
+use crate::lang::{Limit, Next};
+use crate::source::{Diagnostic, Span};
 use crate::stdlib::{Code, Operation, Shortcut};
 use crate::syntax::ListSort;
 
@@ -21,7 +21,7 @@ impl Scene<'_, '_, '_> {
     }
 
     /// `>>s = <<s` and `>>s > <<s`
-    pub fn test_for_empty(&self, call: Use) -> Option<Diagnostic> {
+    pub fn test_for_empty(&self, call: Use, node: usize) -> Option<Diagnostic> {
         let (list, empty) = match call.compared()? {
             [
                 &Operand::Limit(one, Reference::Global(list)),
@@ -33,24 +33,57 @@ impl Scene<'_, '_, '_> {
             },
             _ => return None,
         };
+        let tag = self.tag(list);
+        let hint = format!(
+            "`<<{tag} > >>{tag}` tests that it is empty, and `<<{tag} <= >>{tag}` that it is not"
+        );
+        let Node { success, failure, .. } = self.rule.nodes[node];
+        let if_empty = if holds(call.operation()?, empty)? { success } else { failure };
+        if let Some(top) = self.top_in_use(if_empty, list) {
+            let warning =
+                Diagnostic::error(top, format!("`{tag}` is empty here, so it has no top"));
+            return Some(warning.related(call.span, "this leads here if it is empty").hint(hint));
+        }
         let tells =
             |one, other| Some(holds(call.operation()?, one) != holds(call.operation()?, other));
         let is_stack = matches!(self.checker[list].sort, Sort::List(ListSort::Stack, _));
         // A stack that starts with a block, or whose top is tested next, may be meant to keep one.
         let next = self.calls().find(|each| each.span.start > call.span.start);
         let keeps_one = self.is_filled(list) || next.is_some_and(|next| next.compared().is_some());
+        let is_assertion = self.member_at(failure).is_some_and(|node| {
+            matches!(node.step, Step::Call { .. }) && node.success == Next::Never
+        });
         (is_stack
+            && !is_assertion
             && !keeps_one
             && !(tells(empty, empty.reverse())? && tells(empty, Ordering::Equal)?))
         .then_some(())?;
-        let tag = self.tag(list);
-        let warning = Diagnostic::error(
-            call.span,
-            format!("the limits of `{tag}` are equal when it has one block, not none"),
-        );
-        Some(warning.hint(format!(
-            "`<<{tag} > >>{tag}` tests that it is empty, and `<<{tag} <= >>{tag}` that it is not"
-        )))
+        let message = format!("the limits of `{tag}` are equal when it has one block, not none");
+        Some(Diagnostic::error(call.span, message).hint(hint))
+    }
+
+    /// The first node from `next` on that is a member.
+    fn member_at(&self, mut next: Next) -> Option<&Node> {
+        loop {
+            let Next::Node(index) = next else { return None };
+            let node = &self.rule.nodes[index as usize];
+            if !matches!(node.step, Step::Pass | Step::Chosen) {
+                return Some(node);
+            }
+            next = node.success;
+        }
+    }
+
+    /// The top of a list, if the member at `next` takes it.
+    fn top_in_use(&self, next: Next, list: ItemId) -> Option<Span> {
+        operands(self.member_at(next)?).find_map(|each| match each {
+            Operand::Element(top)
+                if global(top.list) == Some(list) && self.checker.is_bare(top) =>
+            {
+                Some(top.span)
+            }
+            _ => None,
+        })
     }
 
     /// `p > >s` and `p > s`
@@ -121,6 +154,14 @@ impl Scene<'_, '_, '_> {
             _ => None,
         })?;
         let (content, tag) = (self.content(address), self.tag(list));
+        if let Some(own) = content.list.filter(|&own| own != list && content.is(STRING)) {
+            let (address, own) = (self.spelt(address), self.tag(own));
+            let warning = Diagnostic::error(
+                call.span,
+                format!("the string at `{address}` lies in `{own}`, not in `{tag}`"),
+            );
+            return Some(warning.hint(format!("pass the list that holds the text: `{own}`")));
+        }
         let is_inside =
             matches!(address, Operand::Element(element) if global(element.list) == Some(list));
         let is_walked = content.has(ADDRESS) && content.is(ADDRESS | STRING);

@@ -19,6 +19,7 @@ mod sorts;
 mod words;
 
 use super::Checker;
+use crate::lang::Operator;
 use crate::source::{Diagnostic, Span};
 use crate::syntax::{self, Term};
 
@@ -38,18 +39,20 @@ impl<'a> Checker<'a, '_> {
         }
     }
 
-    /// `2 ^ 8` is 10.
+    /// `2 ^ 8` is 10, and `1 / 2` is 0.
     pub fn advise_on_expression(&mut self, expression: &syntax::Expression) {
         let is_power = |terms: &[Term]| {
             matches!(
                 terms,
-                [
-                    Term::Number(2 | 10),
-                    Term::Number(2..),
-                    Term::Operator(crate::lang::Operator::Xor)
-                ]
+                [Term::Number(2 | 10), Term::Number(2..), Term::Operator(Operator::Xor)]
             )
         };
+        let is_fraction = |terms: &[Term]| matches!(terms, [Term::Number(one @ 1..), Term::Number(other), Term::Operator(Operator::Divide)] if one < other);
+        if is_fraction(&expression.terms) {
+            let warning =
+                Diagnostic::error(expression.span, "a word is a whole number, so this is 0");
+            self.findings.advise(warning.hint("multiply first, and divide last"));
+        }
         if expression.terms.windows(3).any(is_power) && !self.text(expression.span).contains("0x") {
             let warning =
                 Diagnostic::error(expression.span, "`^` is the exclusive or of bits, not a power");

@@ -2,13 +2,15 @@
 
 use super::calls::holds;
 use crate::check::Checker;
-use crate::check::position::{Position, call_of, relation_of};
+use crate::check::position::{Position, call_of, end_of, relation_of};
 use crate::source::Diagnostic;
 use crate::stdlib::{Code, Operation};
-use crate::syntax::{Action, Member, Operand};
+use crate::syntax::{Action, Body, Member, Operand};
 
 /// How many earlier guards are held against a later one.
 const REACH: usize = 8;
+/// In bytes.
+const LONGEST_GROUP: u32 = 200;
 
 /// A test of one word against fixed numbers.
 enum Condition {
@@ -41,11 +43,7 @@ impl<'c> Checker<'_, 'c> {
     /// The first relation gives `subject` its value, and the others must agree with that.
     fn condition(&mut self, member: &Member, subject: &mut Option<&'c str>) -> Option<Condition> {
         if let Action::Compound(body) = &member.action {
-            let is_small = body.classifier.is_none() && self.text(member.span).len() < 200;
-            let alternatives = is_small.then_some(&body.alternatives)?.iter().map(|each| {
-                each.members.iter().map(|member| self.condition(member, subject)).collect()
-            });
-            return alternatives.collect::<Option<_>>().map(Condition::Group);
+            return self.group(body, subject);
         }
         let call = relation_of(member)?;
         let bound = match (&call.actuals[0].operand, &call.actuals[1].operand) {
@@ -59,27 +57,35 @@ impl<'c> Checker<'_, 'c> {
         Some(Condition::Relation(relation, bound))
     }
 
+    fn group(&mut self, body: &Body, subject: &mut Option<&'c str>) -> Option<Condition> {
+        let length = end_of(body).end - body.alternatives[0].span.start;
+        (body.classifier.is_none() && length < LONGEST_GROUP).then_some(())?;
+        let alternatives = body.alternatives.iter().map(|each| {
+            each.members.iter().map(|member| self.condition(member, subject)).collect()
+        });
+        alternatives.collect::<Option<_>>().map(Condition::Group)
+    }
+
+    /// For a body of nothing but comparisons of one word.
+    pub(super) fn advice_on_verdict(&mut self, body: &Body) -> Option<Diagnostic> {
+        let (mut subject, mut values) = (None, Vec::new());
+        let whole = self.group(body, &mut subject)?;
+        whole.sample(&mut values);
+        let (outcome, hint) = match values.iter().filter(|&&value| whole.holds(value)).count() {
+            0 => ("fails", "`,` means \"and\"; if one of the tests is enough, part them by `;`"),
+            all if all == values.len() => {
+                ("succeeds", "`;` means \"or\"; if all the tests must hold, join them by `,`")
+            }
+            _ => return None,
+        };
+        let message = format!("this {outcome} whatever `{}` is", subject?);
+        Some(Diagnostic::error(body.alternatives[0].span.to(end_of(body)), message).hint(hint))
+    }
+
     pub(super) fn advice_on_ranges(&mut self, guard: Position) -> Option<Diagnostic> {
         let (member, mut subject, mut values) = (guard.member(), None, Vec::new());
         let own = self.condition(member, &mut subject).filter(|_| guard.is_guard())?;
-        let tag = subject?;
         own.sample(&mut values);
-        let has_work = guard.members().len() > 1;
-        if has_work && matches!(own, Condition::Group(_)) {
-            let (outcome, hint) = match values.iter().filter(|&&value| own.holds(value)).count() {
-                0 => {
-                    ("fails", "`,` means \"and\"; if one of the tests is enough, part them by `;`")
-                }
-                all if all == values.len() => {
-                    ("succeeds", "`;` means \"or\"; if all the tests must hold, join them by `,`")
-                }
-                _ => ("", ""),
-            };
-            if !outcome.is_empty() {
-                let message = format!("this {outcome} whatever `{tag}` is");
-                return Some(Diagnostic::error(member.span, message).hint(hint));
-            }
-        }
         let earlier = &guard.body.alternatives[..guard.alternative];
         for members in earlier.iter().rev().take(REACH).map(|each| &each.members) {
             // A second test was meant to be part of the guard, which is another mistake.

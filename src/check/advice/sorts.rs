@@ -111,7 +111,7 @@ impl Content {
         })
     }
 
-    /// As a word of a list. An interpreter computes even its characters there by counting.
+    /// As a word of a list that is changed in place. An interpreter computes even its characters there by counting.
     pub fn in_memory(self) -> Self {
         Self { sorts: self.sorts | if self.has(COUNT) { LARGE } else { 0 }, ..self }
     }

@@ -10,9 +10,9 @@ use crate::check::{
     Checker, Class, Element, ItemId, Meaning, Node, Operand, Reference, Rule, Sort, Step, Value,
     Zone, shape_of,
 };
-use crate::lang::Affix;
+use crate::lang::{Affix, Next};
 use crate::source::Diagnostic;
-use crate::stdlib::Effect;
+use crate::stdlib::{Effect, Operation};
 use crate::syntax::ListSort;
 
 const ADDRESSES: &str = "a list is indexed by addresses, which start at `<<list` and not at 0";
@@ -36,6 +36,15 @@ impl Checker<'_, '_> {
         let is_open = self.module_of(0).is_some();
         let Some((contents, states)) = Contents::of(&self.checked, &rules, is_open) else { return };
         let (contents, walked) = (contents.into(), self.lists_in_use(&rules));
+        let places = rules
+            .iter()
+            .flat_map(|(_, rule)| &rule.nodes)
+            .flat_map(|node| stored(&self.checked, node));
+        let changed: FxHashSet<_> = places
+            .filter_map(
+                |place| if let Operand::Variable(item) = *place { Some(item) } else { None },
+            )
+            .collect();
         let (mut warnings, mut sums, mut prints_codes) = (Vec::new(), Vec::new(), false);
         for (&(item, rule), states) in rules.iter().zip(&states) {
             for (index, node) in rule.nodes.iter().enumerate() {
@@ -46,6 +55,9 @@ impl Checker<'_, '_> {
                     .or_else(|| scene.elements(node))
                     .or_else(|| scene.classification(node))
                     .or_else(|| scene.list_for_word(node, &walked).filter(|_| !is_open));
+                let warning = warning.or_else(|| {
+                    scene.compared_for_stored(call?, node, &changed).filter(|_| !is_open)
+                });
                 warnings.extend(warning.map(|warning| (item, warning)));
                 sums.extend(call.and_then(|call| scene.sum_of_codes(call)).map(|sum| (item, sum)));
                 prints_codes |= call.is_some_and(|call| scene.prints_codes(call));
@@ -129,7 +141,7 @@ impl<'c> Scene<'_, 'c, '_> {
         if let Some([left, right]) = call.compared() {
             return self
                 .end_of_list(call, left, right)
-                .or_else(|| self.test_for_empty(call))
+                .or_else(|| self.test_for_empty(call, node))
                 .or_else(|| {
                     [(left, right), (right, left)].into_iter().find_map(|(one, other)| {
                         (self.address_and_count(call, one, other))
@@ -147,6 +159,29 @@ impl<'c> Scene<'_, 'c, '_> {
             })
         });
         warning.or_else(|| self.string_address(call)).or_else(|| self.arithmetic(call, node))
+    }
+
+    /// `best = n`, where no rule stores in `best` and a failure leads to no other alternative.
+    fn compared_for_stored(
+        &self,
+        call: Use,
+        node: &Node,
+        changed: &FxHashSet<ItemId>,
+    ) -> Option<Diagnostic> {
+        let [place @ &Operand::Variable(item), value @ Operand::Slot(_)] = call.compared()? else {
+            return None;
+        };
+        let is_own = matches!(self.checker[item].meaning, Meaning::Value(_));
+        let goes_on = matches!(node.success, Next::Node(_)) && node.failure == Next::Fail;
+        (call.operation()? == Operation::Equal && is_own && goes_on && !changed.contains(&item))
+            .then_some(())?;
+        let (place, value) = (self.spelt(place), self.spelt(value));
+        let warning = Diagnostic::error(
+            call.span,
+            format!("this compares `{place}`, and nothing ever changes it"),
+        );
+        let stored = self.checker.written(call.span, "$0 -> $1", &[&value, &place]);
+        Some(warning.hint("`=` compares; a value is stored with `->`").replace(call.span, stored))
     }
 
     /// An index that is no address in its list.

@@ -1,21 +1,20 @@
 //! Calls whose affixes do not fit their rule.
 
-use super::{between_quotes, span_of};
 use crate::check::{Checker, ItemId, Meaning, Sort};
 use crate::lang::{Affix, RuleKind, Signature};
 use crate::source::{Diagnostic, Span};
-use crate::stdlib::{Code, Effect, Operation, Primitive, Scope};
+use crate::stdlib::{Code, Effect, Operation, Primitive};
 use crate::syntax::{Call, Name, Notation, Operand, Source};
 
 pub const NEVER_ADDS: &str = "`+` introduces an affix and never adds; compute first, as in `add + a + b + sum`, and pass the result";
 pub const RESULT_LAST: &str =
     "a rule has no value: it stores its result in an out affix, here the last";
 
-fn is_string(actual: &Source) -> bool {
+pub fn is_string(actual: &Source) -> bool {
     matches!(actual.operand, Operand::Text(_))
 }
 
-fn name_of(actual: &Source) -> Option<Name> {
+pub fn name_of(actual: &Source) -> Option<Name> {
     match actual.operand {
         Operand::Name(name) => Some(name),
         _ => None,
@@ -39,7 +38,7 @@ impl Checker<'_, '_> {
     }
 
     /// The global that an actual names, unless a formal or local hides it.
-    fn global_of(&mut self, actual: &Source) -> Option<ItemId> {
+    pub(super) fn global_of(&mut self, actual: &Source) -> Option<ItemId> {
         let name = name_of(actual).filter(|name| self.slots[name.symbol.index()].is_none())?;
         self.look_up(name).ok()
     }
@@ -57,62 +56,6 @@ impl Checker<'_, '_> {
         let declares =
             |filler: &crate::syntax::Filler| filler.pointers.iter().any(|own| own.span == pointer);
         Some(declarations.find(|declaration| declaration.fillers().iter().any(declares))?.name.span)
-    }
-
-    /// The two affixes for the string that an actual was meant to be.
-    pub fn as_string(&mut self, actual: &Source) -> Option<String> {
-        if let Operand::Element(element) = &actual.operand {
-            let index = element.index.as_ref().filter(|_| element.selector.is_none())?;
-            let parts = [element.list.span, index.span].map(|span| self.text(span));
-            return self.global_of(index).map(|_| self.written(actual.span, "$0 + $1", &parts));
-        }
-        let (item, text) = (self.global_of(actual)?, self.text(actual.span));
-        Some(match self[item].sort {
-            Sort::Pointer => self.written(
-                actual.span,
-                "$0 + $1",
-                &[self.text(self.list_of_pointer(self[item].name.span)?), text],
-            ),
-            Sort::List(..) => self.written(actual.span, "$0 + >>$0", &[text]),
-            _ => return None,
-        })
-    }
-
-    /// `'action' greet + >name: print string + name`, where some call gives a string.
-    fn formal_for_string(&self, error: Diagnostic, actual: &Source) -> Option<Diagnostic> {
-        let (rule, tag) = (self.rule?, self.text(actual.span));
-        let formal = rule.head.formals.iter().find(|formal| self.text(formal.tag.span) == tag)?;
-        let declared = Span { start: formal.tag.span.start - 1, ..formal.tag.span };
-        let text = self.sources.file(declared)?.text.replace(' ', "");
-        let call = format!("{}+\"", self.text(self[rule.item].name.span).replace(' ', ""));
-        let is_free = self.symbols.find("text").is_none();
-        (text.contains(&call) && is_free && self.text(declared).starts_with('>')).then(|| {
-            let edits = [(declared, "text[] + "), (actual.span, "text + ")]
-                .map(|(span, list)| (span.before(), self.written(span, list, &[])));
-            let hint =
-                "a rule takes a string as two formals, a table and an address, and passes both on";
-            error.hint(hint).fix("take the table too", edits)
-        })
-    }
-
-    /// `printf` without a format.
-    fn lacks_format(&mut self, error: Diagnostic, call: &Call) -> Option<Diagnostic> {
-        let primitive =
-            self.primitive_of(call).filter(|primitive| primitive.has(Effect::TakesFormat))?;
-        let first =
-            call.actuals.first().filter(|_| primitive.signature().affixes[0] != Affix::File)?;
-        if let (Some(string), 1) = (self.as_string(first), call.actuals.len()) {
-            let printed = self.written(first.span, "print string + $0", &[&string]);
-            return Some(error.hint("a string in a list is printed by `print string`, with the list and its address").replace(span_of(call), printed));
-        }
-        let is_unknown = name_of(first).is_some_and(|name| {
-            self.slots[name.symbol.index()].is_none() && self.look_up(name).is_err()
-        });
-        if is_unknown && call.actuals.len() == 1 {
-            let text = format!("\"{}\"", self.text(first.span));
-            return Some(error.hint("text stands between double quotes").replace(first.span, text));
-        }
-        (!is_string(first)).then(|| self.printed(error, call, ""))
     }
 
     pub fn explain_count(
@@ -141,6 +84,20 @@ impl Checker<'_, '_> {
                 call.rule.span.after(),
                 self.written(call.rule.span, " + $0", &[stream]),
             ));
+        }
+        let is_nested = call.actuals.iter().any(|actual| {
+            self.global_of(actual).is_some_and(|item| matches!(self[item].sort, Sort::Rule(..)))
+        });
+        if is_nested && given > formals.len() {
+            return Some(error.hint("a call has no value and cannot stand inside another; make the inner call first, and pass the local that holds its result"));
+        } else if let ([list, string], [Affix::Table(_), Affix::In]) = (&call.actuals[..], formals)
+            && is_string(string)
+            && !is_string(list)
+        {
+            let error = error.hint(
+                "a string in quotes brings its own table; one in a list is named by its pointer",
+            );
+            return Some(self.rewritten(error, call, "$R + $1"));
         }
         let has_marks = call
             .actuals
@@ -177,7 +134,10 @@ impl Checker<'_, '_> {
                                 || own.builtin.is_some()
                         }) =>
                 {
-                    if let Some(explained) = self.formal_for_string(error.clone(), actual) {
+                    let explained = self.formal_for_string(error.clone(), actual);
+                    if let Some(explained) =
+                        explained.or_else(|| self.unquoted_text(error.clone(), actual))
+                    {
                         return Some(explained);
                     }
                     if self.is_formal_list(actual) {
@@ -282,41 +242,6 @@ impl Checker<'_, '_> {
                 .into_iter()
                 .fold(error, |error, template| self.rewritten(error, call, template)),
         )
-    }
-
-    fn string_for_word(
-        &mut self,
-        error: Diagnostic,
-        call: &Call,
-        string: &Source,
-    ) -> Option<Diagnostic> {
-        let text = self.text(string.span);
-        let format = call.actuals.first().map_or("", |first| self.text(first.span));
-        let error = match text {
-            _ if format.contains("%s") && self.primitive_of(call).is_none_or(|own| own.scope == Scope::Internal) => {
-                error.hint(format!("the value for `%s` is the address of a string: name one with `'table' texts[] = ({text}: name).`, or take `>>st` of a stack that has it on top"))
-            }
-            _ if self.primitive_of(call).is_some_and(|own| own.has(Effect::TakesFormat)) => {
-                let hint = "only the format is a string, and `+` joins nothing; write all the text in the format";
-                let has_marks = format.replace("%n", "").contains('%');
-                match &call.actuals[..] {
-                    [first, _] if format.contains("%s") && text.starts_with('"') => {
-                        let joined = format.replacen("%s", between_quotes(text), 1);
-                        error.replace(first.span.to(string.span), joined)
-                    }
-                    [first, ..] if is_string(first) && !has_marks => self.printed(error, call, ""),
-                    _ => error,
-                }
-                .hint(hint)
-            }
-            "\"\\n\"" | "\"%n\"" => error.hint("the character that ends a line is `newline`").replace(string.span, "newline"),
-            _ if text.chars().count() == "\"a\"".len() && self.primitive_of(call).is_none_or(|own| !own.tag.ends_with(" int")) => error.hint("a character is written between slashes").replace(string.span, text.replace('"', "/")),
-            _ if call.notation == Notation::Transport => error.hint("a value is stored from left to right, and a word cannot hold a string"),
-            _ if self.primitive_of(call).is_some_and(|own| matches!(own.code, Code::Forward { .. })) => self.printed(error, call, ""),
-            _ if self.primitive_of(call).is_some() => error.hint("this rule works on words; the module `text` has rules for strings"),
-            _ => error.hint("to take a string, the rule needs two formals, `+ t[] + >p`; `print string + t + p` prints it"),
-        };
-        Some(error)
     }
 
     /// An actual that is not of the kind which its formal asks for.

@@ -306,6 +306,15 @@ impl<'a> Checker<'a, '_> {
         {
             return self.explain_endless_loop(error, only.span);
         }
+        if let [only] = members
+            && matches!(only.action, Action::Fail)
+        {
+            return Some(
+                error
+                    .hint("`-` fails the whole loop; `+` ends it and goes on")
+                    .replace(only.span, "+"),
+            );
+        }
         let Some(index) =
             (0..members.len()).find(|&index| self.behaviour(&members[index]).can_fail)
         else {

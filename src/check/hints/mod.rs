@@ -3,7 +3,7 @@
 //! The checks make a plain error and hand it to a function here, which adds a hint and, where the
 //! mending is mechanical, a fix. `tags` deals with undeclared tags, with the help of the `vocabulary`
 //! of other languages; `sorts` with tags of the wrong sort; `affixes` with calls that do not fit
-//! their rule; `guards` with tests whose failure goes somewhere else than their writer thought,
+//! their rule, and `strings` with those that pass text; `guards` with tests whose failure goes somewhere else than their writer thought,
 //! and `commas` with those among them that lack a `;`;
 //! `types` with the head of a rule; `values` with what is read before it is set; and `characters`
 //! with reading and printing them.
@@ -15,6 +15,7 @@ mod characters;
 mod commas;
 mod guards;
 mod sorts;
+mod strings;
 mod tags;
 mod types;
 mod values;

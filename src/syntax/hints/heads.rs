@@ -50,7 +50,9 @@ pub fn of_root(site: &Site) -> Option<Diagnostic> {
         && !site.word(opener + 3).is("[ *")
     {
         let error = site.instead(first.span, format!("no `{}` follows `'root'`", first.text));
-        return Some(error.hint("the members follow at once, as in `'root' greet, greet.`"));
+        let error = error.hint("the members follow at once, as in `'root' greet, greet.`");
+        let sign = site.gap(opener + 1).to(first.span);
+        return Some(if first.is("=") { error.replace(sign, "") } else { error });
     } else if first.is(":") && !site.word(opener + 2).is("-") && site.at <= opener + 3 {
         let error = site.instead(first.span, "a root has a colon only after locals");
         return Some(error.hint("the members follow `'root'` at once").replace(first.span, ""));

@@ -181,3 +181,23 @@ fn the_form_of_1977_is_written_for_a_text_that_is_valid_in_both() {
     folder.write("main.alice", folder.aleph(&["emit", "alice", "main.ale"]).quiet_output());
     assert_eq!(folder.aleph(&["main.alice"]).status, 3);
 }
+
+#[test]
+fn a_module_cannot_be_required_of_1974() {
+    let args = ["check", "-r", "text", "--dialect", "1974"];
+    insta::assert_snapshot!(crate::support::session(&args, "'root' 'exit' 0. 'end'"));
+}
+
+#[test]
+fn a_call_before_an_arrow_in_1974() {
+    let text = "'variable' x = 0. 'action' main: incr + x -> x. 'root' main. 'end'";
+    insta::assert_snapshot!(crate::support::session(&["check", "--dialect", "1974"], text));
+}
+
+#[test]
+fn check_says_that_a_text_fits_neither_dialect() {
+    let text = "'charfile' in = \"data\">.
+'action' echo + \"\"f - c: get char + f + c, put char + f + c; +.
+'root' echo + in.";
+    insta::assert_snapshot!(crate::support::session(&["check"], text));
+}

@@ -16,6 +16,16 @@ fn assert_accepted(ran: Ran) {
 fn assert_refused(ran: Ran, message: &str) {
     assert!(ran.status == 2 && ran.stderr.contains(message), "{ran}");
     assert!(ran.stderr.len() < 2000, "a huge line is echoed");
+    assert_headline(&ran.stderr, message);
+}
+
+/// Takes a snapshot of the line that holds the message. The excerpt below it would be all filler.
+fn assert_headline(said: &str, message: &str) {
+    let headline = said.lines().find(|line| line.contains(message)).unwrap();
+    let words =
+        headline.split(|each: char| !each.is_alphanumeric()).filter(|word| !word.is_empty());
+    let name = words.skip(1).take(6).collect::<Vec<_>>().join("_");
+    insta::assert_snapshot!(name, headline);
 }
 
 #[track_caller]
@@ -107,6 +117,14 @@ fn calibre_and_blocks() {
 }
 
 #[test]
+fn words_of_all_fillings() {
+    let fillers = format!(", \"{}\" * 1000", "x".repeat(4000)).repeat(70);
+    let ran = check(&format!("'table' t[] = (1{fillers}). 'root' putc + t."));
+    assert_headline(&ran.stderr, "all fillings together");
+    assert_refused(ran, "the fillings of `t` are too long");
+}
+
+#[test]
 fn lists_in_the_area_of_a_file() {
     assert_limit(31, "at most 31 lists", |n| {
         let (tables, area) =
@@ -194,7 +212,8 @@ fn errors() {
     let cut = "only the first 500 errors are shown";
     assert!(!check(&program(500)).stderr.contains(cut));
     let said = check(&program(501)).stderr;
-    assert!(said.contains(cut) && said.matches("is not declared").count() == 500);
+    assert_eq!(said.matches("is not declared").count(), 500);
+    assert_headline(&said, cut);
     let skipped = |n| {
         format!(
             "'pragmat' ifdef = a. {} 'pragmat' endif = a. 'root' putc + 1.",
@@ -202,7 +221,7 @@ fn errors() {
         )
     };
     assert_accepted(check(&skipped(10_000)));
-    assert!(check(&skipped(10_001)).stderr.contains("too many errors; the rest is not read"));
+    assert_headline(&check(&skipped(10_001)).stderr, "too many errors; the rest is not read");
 }
 
 #[test]

@@ -14,6 +14,7 @@ macro_rules! messages {
 
 mod affixes;
 mod choice;
+mod completeness;
 mod declarations;
 mod encodings;
 mod flow;
