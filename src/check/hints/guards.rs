@@ -308,6 +308,7 @@ impl<'a> Checker<'a, '_> {
         }
         if let [only] = members
             && matches!(only.action, Action::Fail)
+            && last.alternative > 0
         {
             return Some(
                 error

@@ -118,7 +118,7 @@ fn calibre_and_blocks() {
 
 #[test]
 fn words_of_all_fillings() {
-    let fillers = format!(", \"{}\" * 1000", "x".repeat(4000)).repeat(70);
+    let fillers = ", 1 * 1000".repeat(68_000);
     let ran = check(&format!("'table' t[] = (1{fillers}). 'root' putc + t."));
     assert_headline(&ran.stderr, "all fillings together");
     assert_refused(ran, "the fillings of `t` are too long");
