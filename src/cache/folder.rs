@@ -28,8 +28,8 @@ const PARTIAL_ENDING: &str = "partial";
 /// The write permissions of group and others.
 const OTHERS_WRITE: u32 = 0o022;
 
-/// Uses are counted up to here.
-const MOST_USES: u32 = 1000;
+/// Uses are counted up to here, and then again and again from half as many.
+const MOST_USES: u32 = 1024;
 
 pub struct Folder {
     descriptor: File,
@@ -45,13 +45,14 @@ fn is_ours_alone(found: &Metadata) -> bool {
 /// sees no reason to set that time. A count that goes wrong only shifts the moment of polishing.
 fn stamp(entry: &File, uses: u32) -> io::Result<()> {
     let now = SystemTime::now();
-    let accessed = now + Duration::from_secs(1 + u64::from(uses.min(MOST_USES)));
+    let uses = if uses < MOST_USES { uses } else { MOST_USES / 2 };
+    let accessed = now + Duration::from_secs(1 + u64::from(uses));
     entry.set_times(FileTimes::new().set_modified(now).set_accessed(accessed))
 }
 
 fn stamped_uses(entry: &Metadata) -> u32 {
     let uses = entry.atime().saturating_sub(entry.mtime()).saturating_sub(1);
-    u32::try_from(uses).ok().filter(|&uses| uses <= MOST_USES).unwrap_or(0)
+    u32::try_from(uses).ok().filter(|&uses| uses < MOST_USES).unwrap_or(0)
 }
 
 impl Folder {
@@ -160,5 +161,20 @@ impl Folder {
     /// Another run may have been quicker.
     fn remove(&self, name: &OsStr) {
         let _ = unlinkat(&self.descriptor, name, UnlinkatFlags::NoRemoveDir);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn uses_are_counted_on_from_what_the_writer_said_and_never_stand_still() {
+        let place = tempfile::tempdir().unwrap();
+        let (folder, key) = (Folder::create(&place.path().join("cache")).unwrap(), Key::of(1974));
+        for (first, expected) in [(0, [0, 1, 2]), (MOST_USES - 2, [1022, 1023, 512])] {
+            folder.write(key, &Parcel::of([]), first).unwrap();
+            assert_eq!([(); 3].map(|()| folder.read(key, u64::MAX).unwrap().1), expected);
+        }
     }
 }

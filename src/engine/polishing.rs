@@ -64,7 +64,7 @@ mod tests {
         let first = Polishing::first(128 * MS);
         let due_at = |it: Polishing, loss| (1..1000).find(|&uses| it.is_due(uses, || loss));
         assert_eq!(
-            [100 * MS, MS, MS * 0].map(|loss| due_at(first, loss)),
+            [100 * MS, MS, Duration::ZERO].map(|loss| due_at(first, loss)),
             [Some(2), Some(4), None]
         );
         assert_eq!(due_at(first.next(), MS), Some(128));
