@@ -336,7 +336,7 @@ $ not part of an entry
 fn saving_tells_how_the_program_differs_from_the_session() {
     let saved = |entries: &str| {
         let folder = Folder::with(&[]);
-        let ran = folder.aleph_reading(&["repl"], &format!("{entries}\n:save s.ale"));
+        let ran = folder.aleph_reading(&["repl"], format!("{entries}\n:save s.ale"));
         format!("{}{}\n", ran.stderr, folder.read("s.ale"))
     };
     let sessions = [

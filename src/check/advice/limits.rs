@@ -53,11 +53,10 @@ impl Scene<'_, '_, '_> {
         let is_assertion = self.member_at(failure).is_some_and(|node| {
             matches!(node.step, Step::Call { .. }) && node.success == Next::Never
         });
-        (is_stack
-            && !is_assertion
-            && !keeps_one
-            && !(tells(empty, empty.reverse())? && tells(empty, Ordering::Equal)?))
-        .then_some(())?;
+        let is_exact = tells(empty, empty.reverse())? && tells(empty, Ordering::Equal)?;
+        if !is_stack || is_assertion || keeps_one || is_exact {
+            return None;
+        }
         let message = format!("the limits of `{tag}` are equal when it has one block, not none");
         Some(Diagnostic::error(call.span, message).hint(hint))
     }
