@@ -142,6 +142,21 @@ impl Function {
         )
     }
 
+    /// Cuts very long blocks into pieces, for passes that copy the rest of a block each time they act.
+    pub fn cut_long_blocks(&mut self) {
+        const LONGEST: usize = 512;
+        for at in self.blocks.keys() {
+            while self.blocks[at].instrs.len() > LONGEST {
+                let block = &mut self.blocks[at];
+                let instrs = block.instrs.split_off(block.instrs.len() - LONGEST / 2);
+                let exit = std::mem::replace(&mut block.exit, Exit::Unreachable);
+                let arguments = std::mem::take(&mut block.arguments);
+                let end = Block { parameters: Vec::new(), instrs, exit, arguments, ..*block };
+                self.blocks[at].exit = Exit::Jump(self.add_block(end));
+            }
+        }
+    }
+
     /// Ends a block with a chain of tests, which lead to `failed` if one does not hold. Returns a new
     /// block, still without an exit, that is reached if all do.
     pub fn add_guards(&mut self, at: BlockId, tests: &[Test], failed: BlockId) -> BlockId {

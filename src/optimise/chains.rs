@@ -27,6 +27,7 @@ struct Link {
 }
 
 pub fn run(function: &mut Function) -> bool {
+    function.cut_long_blocks();
     let mut has_acted = false;
     for mut at in function.blocks.keys() {
         let mut start = 0;

@@ -28,6 +28,7 @@ struct Group {
 }
 
 pub fn run(function: &mut Function) -> bool {
+    function.cut_long_blocks();
     let graph = function.graph();
     let peak = super::weights::estimate(function, &graph, &graph.loops());
     let definitions = Definitions::of(function);
