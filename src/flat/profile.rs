@@ -147,7 +147,13 @@ impl Profile {
     }
 
     pub fn has_met_unicode(&self, node: u32) -> bool {
-        self.counters_of(node).get(2).is_some_and(|count| count.load(Relaxed) > 0)
+        self.unicode_share(node) > 0.0
+    }
+
+    /// The characters beyond ASCII that a node has handled, for each of its successes.
+    pub fn unicode_share(&self, node: u32) -> f32 {
+        let count = |at: usize| self.counters_of(node).get(at).map_or(0, |count| count.load(Relaxed));
+        count(2) as f32 / count(1).max(1) as f32
     }
 
     fn counters_of(&self, node: u32) -> &[AtomicU32] {

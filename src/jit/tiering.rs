@@ -20,7 +20,7 @@ use super::{policy, polish};
 use crate::flat::{Tier, VariantId};
 
 /// A program that has needed code for this many rules will probably call more.
-const LARGE: u32 = 24;
+const LARGE: u32 = 10;
 /// The fewest calls or iterations after which hot code looks again whether its order has been carried out.
 const PATIENCE: Word = 500;
 

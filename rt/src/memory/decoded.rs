@@ -86,6 +86,13 @@ pub fn enter_short(words: &mut [Word], pointer: Word, codes: &[Word]) -> bool {
     true
 }
 
+/// Like [`utf8::decode_all`], but each byte is a character.
+fn widen_all(bytes: &[u8], codes: &mut [Word]) -> (usize, usize) {
+    let pairs = codes.iter_mut().zip(bytes.iter().take_while(|&&byte| byte != 0));
+    let count = pairs.map(|(code, &byte)| *code = byte.into()).count();
+    (count, count)
+}
+
 #[inline(never)]
 pub fn remove_entries(words: &mut [Word], pointers: Range<Word>) {
     for pointer in pointers.clone().take(ENTRIES) {
@@ -95,7 +102,7 @@ pub fn remove_entries(words: &mut [Word], pointers: Range<Word>) {
 }
 
 impl Memory {
-    /// Decodes the string at `pointer`, which is not plain, at least up to `position` if it has
+    /// Decodes the string at `pointer` at least up to `position` if it has
     /// that character. Gives the decoded characters, or nothing if there is no room for them.
     pub fn decode_string(
         &mut self,
@@ -104,7 +111,7 @@ impl Memory {
         position: usize,
     ) -> Option<&[Word]> {
         let text = self.find_string(list, pointer).ok()?;
-        let (length, stored) = (text.length, text.addresses(pointer));
+        let (length, is_plain, stored) = (text.length, text.is_plain(), text.addresses(pointer));
         let mut long = match self.decoded.long.get(&pointer) {
             _ if length <= SHORT => {
                 Long { characters: room(&mut self.words, pointer, length), count: 0, offset: 0 }
@@ -116,7 +123,8 @@ impl Memory {
             let wanted = (position + 4 * SHORT).max(2 * long.count).min(length);
             let target = long.characters + long.count..long.characters + wanted;
             let [words, codes] = self.source_and_target(stored, target).ok()?;
-            let (count, size) = utf8::decode_all(&as_bytes(words)[long.offset..], codes);
+            let decode = if is_plain { widen_all } else { utf8::decode_all };
+            let (count, size) = decode(&as_bytes(words)[long.offset..], codes);
             (long.count, long.offset) = (long.count + count, long.offset + size);
             if length > SHORT {
                 self.decoded.long.insert(pointer, long);

@@ -51,12 +51,14 @@ pub fn string_elem(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
     Ok(deliver(&mut affixes[3], character))
 }
 
-/// `string elem` for optimised code, which has found the string not plain and its characters not
+/// `string elem` for optimised code, which has found the character not
 /// decoded. That code must never change the words of a string in the list.
 pub fn decode_for_string_elem(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
     let [list, pointer, position] = first(affixes);
-    match machine.memory.decode_string(list as usize, pointer, position as usize) {
-        Some(codes) => Ok(deliver(&mut affixes[3], codes.get(position as usize).copied())),
+    let codes = machine.memory.decode_string(list as usize, pointer, position as usize);
+    match codes.and_then(|codes| codes.get(position as usize)) {
+        Some(&code) => Ok(deliver(&mut affixes[3], Some(code))),
+        // Decoding ends at a zero byte, and a plain string that is forged does not.
         None => string_elem(machine, affixes),
     }
 }

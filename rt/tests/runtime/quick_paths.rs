@@ -71,9 +71,11 @@ proptest! {
             run.act(string::unpack_string, &[A, pointer, B]);
             prop_assert_eq!(run.words(B), &codes[..]);
         }
-        for position in (0..length).rev().filter(|_| area[length] != 0) {
+        for position in (0..length).rev() {
             let found = run.get(string::decode_for_string_elem, &[A, pointer, position as Word]);
-            prop_assert_eq!(found, codes.get(position).copied());
+            let byte = Some(Word::from(area[position])).filter(|&byte| byte != 0);
+            let expected = if area[length] == 0 { byte } else { codes.get(position).copied() };
+            prop_assert_eq!(found, expected);
         }
     }
 

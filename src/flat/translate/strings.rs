@@ -21,6 +21,9 @@ const HIGH_BITS: Word = LOW_BITS << 7;
 const UNROLLED_WORDS: usize = 4;
 /// The most characters of a constant string that are unpacked by one store each.
 const UNPACKED_CHARACTERS: usize = 16;
+/// Where this share of the characters is beyond ASCII, plain strings are decoded too. A branch on the
+/// kind of string would often be mispredicted.
+const MIXED: f32 = 0.15;
 
 /// A string that has passed its checks.
 #[derive(Clone, Copy)]
@@ -117,6 +120,11 @@ impl<'a> Builder<'a> {
             return self.plain_string_elem(body, text, service, actuals, may_decode);
         }
         self.succeed_if(body, Test::new(position, Relation::Below, text.length));
+        if body.profile.unicode_share(body.node) >= MIXED {
+            return self.attempt(body, Routine::DECODE_STRING, actuals, |builder, results, slow| {
+                builder.decoded_character(pointer, position, results[0], slow)
+            });
+        }
         let failure = self.failure(body);
         self.attempt(body, Routine::DECODE_STRING, actuals, |builder, results, slow| {
             // Where no other string has been met, a loop gets a copy without the test for them.
