@@ -39,8 +39,8 @@ pub struct DecodedStrings {
     long: BTreeMap<Word, Long>,
     arena_used: usize,
     arena_limit: usize,
-    /// Characters decoded since the arena was emptied only to reach a later one. Many of them mean
-    /// that scans were under way then, and that emptying it again would make them quadratic.
+    /// Characters decoded only to reach a later one. Many of them mean that scans were under way when
+    /// the arena was emptied, and that emptying it again would make them quadratic.
     passed_over: usize,
 }
 
@@ -155,12 +155,20 @@ impl Memory {
                     decoded.passed_over = decoded.passed_over.saturating_sub(16);
                     return None;
                 }
-                self.forget_decoded_everywhere();
+                self.empty_arena();
             }
         }
         self.decoded.passed_over += position;
         self.decoded.arena_used += length;
         Some(ARENA + self.decoded.arena_used - length)
+    }
+
+    fn empty_arena(&mut self) {
+        for pointer in std::mem::take(&mut self.decoded.long).into_keys() {
+            remove_entries(&mut self.words, pointer..pointer + 1);
+        }
+        self.records.iter_mut().for_each(|record| record.long_decoded_top = 0);
+        self.decoded.arena_used = 0;
     }
 
     /// The words at these addresses of a list are being written.
@@ -174,6 +182,10 @@ impl Memory {
     fn forget_pointers(&mut self, list: usize, addresses: Range<usize>) {
         let pointers = addresses.start as Word..addresses.end as Word;
         remove_entries(&mut self.words, pointers.clone());
+        let top = &mut self.records[list].decoded_top;
+        if pointers.contains(top) {
+            *top = pointers.start - 1;
+        }
         if !self.decoded.long.is_empty() {
             self.decoded.long.extract_if(pointers, |_, _| true).for_each(drop);
             let record = &mut self.records[list];
