@@ -28,8 +28,10 @@ pub const PATIENCE_AFTER_RESTORING: Word = 16;
 /// For so long after a restore, reports are let pass: analysing the program, compiling beside the run
 /// and storing it again would cost a short run more than it gains. This is a little less than making
 /// the stored code took, so a run that would have gained is still no slower than one without it.
-pub fn short_run(snapshot_bytes: usize) -> Duration {
-    Duration::from_nanos(120 * snapshot_bytes as u64)
+/// Code that was made ahead of time has more to gain, and is never polished.
+pub fn short_run(snapshot_bytes: usize, is_provisional: bool) -> Duration {
+    let nanoseconds_per_byte = if is_provisional { 10 } else { 120 };
+    Duration::from_nanos(nanoseconds_per_byte * snapshot_bytes as u64)
 }
 
 /// The urgency, in one run, from which a variant is optimised for the sake of later runs.

@@ -80,7 +80,9 @@ impl Tiering {
 
     /// Installs the objects that were read from a snapshot.
     pub fn restore(&mut self, objects: &[Object], snapshot: &Bytes) -> Result<(), Fault> {
-        self.patient_until += policy::short_run(snapshot.len());
+        let is_provisional =
+            |object: &Object| matches!(object.role, Role::Variant { kind: Kind::Provisional, .. });
+        self.patient_until += policy::short_run(snapshot.len(), objects.iter().any(is_provisional));
         self.workers.restore(objects, snapshot)
     }
 
