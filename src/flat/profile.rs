@@ -152,7 +152,8 @@ impl Profile {
 
     /// The characters beyond ASCII that a node has handled, for each of its successes.
     pub fn unicode_share(&self, node: u32) -> f32 {
-        let count = |at: usize| self.counters_of(node).get(at).map_or(0, |count| count.load(Relaxed));
+        let count =
+            |at: usize| self.counters_of(node).get(at).map_or(0, |count| count.load(Relaxed));
         count(2) as f32 / count(1).max(1) as f32
     }
 

@@ -5,11 +5,13 @@
 //! load. Likewise the two halves of a real are stored at once. What is then left of splitting and
 //! joining is dead code.
 
+use std::collections::BTreeMap;
+
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 
 use super::definitions::Definitions;
-use crate::flat::{Address, BlockId, Function, Instr, Memory, Op, RealOp, Type, Val, Var};
+use crate::flat::{Address, BlockId, Exit, Function, Instr, Memory, Op, RealOp, Type, Val, Var};
 
 /// Where a word comes from, if that can be shared with another.
 #[derive(Clone, Copy, Default)]
@@ -56,6 +58,9 @@ pub fn run(function: &mut Function) -> bool {
                 has_acted = true;
             }
         }
+    }
+    for &at in &graph.order {
+        has_acted |= tracer.trace_arguments(at);
     }
     // Finding arguments can add parameters. They are served in order, as they are passed by position.
     let mut served = 0;
@@ -148,6 +153,25 @@ impl Tracer<'_> {
         };
         self.reals.insert(halves, real);
         Some(real.into())
+    }
+
+    /// Lets a jump that passes both halves of a real pass it whole, though nothing may join them again.
+    fn trace_arguments(&mut self, at: BlockId) -> bool {
+        let block = &self.function.blocks[at];
+        let Exit::Jump(to) = block.exit else { return false };
+        let mut reals = BTreeMap::<Val, [Option<Var>; 2]>::new();
+        for (&value, &parameter) in block.arguments.iter().zip(&self.function.blocks[to].parameters)
+        {
+            // A parameter that has no origin has been replaced already.
+            if let Some((Op::Real(half @ (RealOp::High | RealOp::Low)), real, _)) =
+                self.definitions.formula(value)
+                && matches!(self.origins[parameter], Origin::Parameter(..))
+            {
+                reals.entry(real).or_default()[usize::from(half == RealOp::Low)] = Some(parameter);
+            }
+        }
+        let pairs = reals.into_values().filter_map(|[high, low]| high.zip(low));
+        pairs.filter_map(|(high, low)| self.trace(high.into(), low.into())).count() > 0
     }
 
     /// Whatever else reads the halves now takes them from the real, so that they need not be passed.

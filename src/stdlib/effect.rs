@@ -13,8 +13,8 @@ pub enum Effect {
     Unqueues,
     /// Changes the room that its stack has, so that the words may move.
     Reallocates,
-    /// Changes words of its stack where they stand. Optimised code then keeps no decoded copy of the
-    /// strings in that stack.
+    /// Changes words of its stack where they stand, without forgetting the strings that were decoded
+    /// there. Optimised code then keeps no decoded copy of the strings in that stack.
     Overwrites,
     /// Reads strings in lists that it does not take, through pointers that it is given or finds.
     FollowsPointers,

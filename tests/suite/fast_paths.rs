@@ -501,3 +501,19 @@ fn beginnings_of_strings_are_compared_up_to_each_count() {
     }
     assert_eq!(ran.quiet_output(), expected);
 }
+
+#[test]
+fn a_string_is_read_anew_after_each_append() {
+    let ran = run(r#"'pragmat' require = "text". 'stack' [1] s[].
+        'action' show - at - c: 0 -> at, (each: string elem + s + >>s + at + c, putc + c, incr + at, :each; +).
+        'root' - n: 0 -> n,
+            (again: n = 120;
+                (n = 60, scratch + s; +), append char + /é/ + s, show, append char + /a/ + s, show,
+                append string + "€z" + s, show, incr + n, :again)."#);
+    let (mut text, mut expected) = (String::new(), String::new());
+    for part in ["é", "a", "€z"].repeat(60) {
+        text += part;
+        expected += &text;
+    }
+    assert_eq!(ran.quiet_output(), expected.repeat(2));
+}

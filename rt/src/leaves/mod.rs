@@ -76,6 +76,8 @@ leaves! {
     PackString |state, source, count, target| strings::pack(state, source, count, target);
     UnpackString |state, list, pointer, target| strings::unpack(state, list, pointer, target);
     CopyString |state, list, pointer, target| strings::copy(state, list, pointer, target);
+    AppendString |state, list, pointer, target| strings::append_string(state, list, pointer, target);
+    AppendChar |state, code, target| strings::append_char(state, code, target);
     CompareStringN |state, list, pointer, other_list, other, count|
         strings::compare_n(state, [list, pointer, other_list, other], count);
     StringHash |state, list, pointer| strings::hash(state, list, pointer);

@@ -98,6 +98,11 @@ impl State {
     }
 
     #[inline(always)]
+    pub fn upper(self, list: Word) -> Word {
+        self.limits(list).upper()
+    }
+
+    #[inline(always)]
     pub fn top(self, list: Word, count: Word) -> Option<Padded> {
         let record = self.limits(list);
         (count as u32 <= record.length as u32)
@@ -126,6 +131,19 @@ impl State {
         // SAFETY: the capacity of a list lies in its range, and no word in use does in there.
         (count >= wanted && start > record.long_decoded_top).then(|| unsafe {
             slice::from_raw_parts_mut(self.0.words.add(start as u32 as usize), count)
+        })
+    }
+
+    /// Makes the last `count` words of a stack spare again, if it then has `wanted` more, and gives them all.
+    #[inline(always)]
+    pub fn reopen(self, list: Word, count: usize, wanted: usize) -> Option<&'static mut [Word]> {
+        // SAFETY: the machine has this list.
+        let resize = |by: Word| unsafe { (*self.record(list)).length += by };
+        self.top(list, count as Word)?;
+        resize(-(count as Word));
+        self.spare(list, count + wanted).or_else(|| {
+            resize(count as Word);
+            None
         })
     }
 

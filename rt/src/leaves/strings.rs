@@ -56,9 +56,7 @@ pub fn pack(state: State, source: Word, count: Word, target: Word) -> Option<Wor
         return None;
     }
     let width = width_for(size);
-    let [last, length_word, width_word] = words.get_mut(width - 3..)?.first_chunk_mut()?;
-    *last &= !(-1 << (8 * (size % 4)));
-    (*length_word, *width_word) = (count, width as Word);
+    close(words.get_mut(width - 3..width)?, size, codes.count);
     let pointer = state.take_spare(target, width);
     if size > codes.count {
         state.keep_decoded(target, pointer, codes.words());
@@ -118,6 +116,55 @@ pub fn copy(state: State, list: Word, pointer: Word, target: Word) -> Option<Wor
     *state.spare(target, WIDTH)?.first_chunk_mut()? = stored.words_at(0);
     state.take_spare(target, text.width());
     Some(0)
+}
+
+#[inline(always)]
+pub fn append_string(state: State, list: Word, pointer: Word, target: Word) -> Option<Word> {
+    let (text, stored) = state.string(list, pointer).filter(|_| list != target)?;
+    let (size, count) = utf8::measure(text.words).filter(|it| it.0 == text.contents().len())?;
+    append(state, target, (size, count), |room| {
+        for (offset, chunk) in (0..size).step_by(WIDTH).zip(room.as_chunks_mut().0) {
+            *chunk = stored.bytes_at::<WIDTH>(offset);
+        }
+    })
+}
+
+#[inline(always)]
+pub fn append_char(state: State, code: Word, target: Word) -> Option<Word> {
+    let (encoded, size) = (1..=utf8::MAX_CHAR).contains(&code).then(|| utf8::encode(code))?;
+    append(state, target, (size, 1), |room| room[..4].copy_from_slice(&encoded.to_le_bytes()))
+}
+
+/// Lengthens the string on top of a stack by so many bytes and characters. `write` gets the room for
+/// them, and 16 bytes more.
+#[inline(always)]
+fn append(
+    state: State,
+    target: Word,
+    (size, count): (usize, usize),
+    write: impl FnOnce(&mut [u8]),
+) -> Option<Word> {
+    // The words that change: the last with bytes, the length and the width.
+    const END: usize = 3;
+    let (text, _) = state.string(target, state.upper(target))?;
+    let (old_size, old_width) = (text.contents().len(), text.width());
+    let (length, width) = (text.length + count, width_for(old_size + size));
+    // As in `pack`, a long string that is not plain is left to the service.
+    if width_for(old_size) != old_width || old_size + size > length.max(strings::COMPARED) {
+        return None;
+    }
+    let words = state.reopen(target, END, width - old_width + WIDTH)?;
+    write(&mut as_bytes_mut(words)[old_size % 4..]);
+    close(&mut words[width - old_width..], old_size + size, length);
+    state.take_spare(target, END + width - old_width);
+    Some(0)
+}
+
+/// Writes the end of a string of this size: the padding in the first word, the length and the width.
+#[inline(always)]
+fn close(words: &mut [Word], size: usize, length: usize) {
+    words[0] &= !(-1 << (8 * (size % 4)));
+    (words[1], words[2]) = (length as Word, width_for(size) as Word);
 }
 
 #[inline(always)]

@@ -88,6 +88,17 @@ impl<'a> Text<'a> {
         self.area()[self.length] == 0
     }
 
+    /// Its bytes, found in constant time so that a long one can be worked on in parts.
+    #[inline(always)]
+    pub(crate) fn contents(self) -> &'a [u8] {
+        let area = self.area();
+        if self.is_plain() {
+            return &area[..self.length];
+        }
+        let padding = self.words.last().map_or(0, |last| last.leading_zeros() / 8);
+        &area[..area.len() - padding as usize]
+    }
+
     /// The bytes before the first zero, whatever the length says.
     pub fn terminated(self) -> &'a [u8] {
         until_zero(self.area())

@@ -1,5 +1,6 @@
 //! A leaf function either does just what its service does, or declines and changes nothing.
 
+use aleph_rt::services::bundled::text::strings;
 use aleph_rt::services::{original, print, string};
 use aleph_rt::*;
 use proptest::prelude::*;
@@ -39,8 +40,14 @@ fn outcome(
     run.push(B, &[-1; 50]);
     run.machine.truncate(1, 0);
     run.push(B, codes);
+    if matches!(leaf, Leaf::AppendString | Leaf::AppendChar) {
+        run.machine.truncate(1, 0);
+        run.push(B, string);
+    }
     let affixes = match leaf {
         Leaf::PackString => vec![B, codes.len() as Word, B],
+        Leaf::AppendString => vec![A, [other, pointer][codes.len() % 2], B],
+        Leaf::AppendChar => vec![codes.first().copied().unwrap_or(97), B],
         Leaf::UnpackString | Leaf::CopyString => vec![A, pointer, B],
         Leaf::CompareStringN => vec![A, pointer, A, other, codes.len() as Word % 6],
         Leaf::StringHash | Leaf::MayBeString => vec![A, pointer],
@@ -59,7 +66,9 @@ fn outcome(
     (format!("{result:?} {:?} {:?}", run.words(B), sink.bytes()), quick.is_some())
 }
 
-const RULES: [(Dialect, Leaf, Service); 12] = [
+const RULES: [(Dialect, Leaf, Service); 14] = [
+    (Dialect::Modular, Leaf::AppendString, strings::append_string),
+    (Dialect::Modular, Leaf::AppendChar, strings::append_char),
     (Dialect::Modular, Leaf::PackString, string::pack_string),
     (Dialect::Original, Leaf::PackString, original::string::pack_string),
     (Dialect::Modular, Leaf::UnpackString, string::unpack_string),

@@ -121,9 +121,14 @@ impl<'a> Builder<'a> {
         }
         self.succeed_if(body, Test::new(position, Relation::Below, text.length));
         if body.profile.unicode_share(body.node) >= MIXED {
-            return self.attempt(body, Routine::DECODE_STRING, actuals, |builder, results, slow| {
-                builder.decoded_character(pointer, position, results[0], slow)
-            });
+            return self.attempt(
+                body,
+                Routine::DECODE_STRING,
+                actuals,
+                |builder, results, slow| {
+                    builder.decoded_character(pointer, position, results[0], slow)
+                },
+            );
         }
         let failure = self.failure(body);
         self.attempt(body, Routine::DECODE_STRING, actuals, |builder, results, slow| {

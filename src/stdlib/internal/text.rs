@@ -1,10 +1,11 @@
 //! The primitives behind the bundled module `text`.
 
+use aleph_rt::Leaf;
 use aleph_rt::services::bundled::scan;
 use aleph_rt::services::bundled::text::{characters, format, numbers, several, strings};
 
-use crate::stdlib::primitive::Code::Runtime;
-use crate::stdlib::primitive::{Primitive, primitives};
+use crate::stdlib::primitive::Code::{self, Runtime};
+use crate::stdlib::primitive::{Primitive, Shortcut, primitives};
 
 pub static PRIMITIVES: &[Primitive] = primitives! {
     Internal Action "text print format" "+t[]+@+>x"
@@ -50,9 +51,9 @@ pub static PRIMITIVES: &[Primitive] = primitives! {
         => Runtime(strings::repeat_string), Grows;
     Internal Action "text pack chars" "+t[]+[]st[]" => Runtime(strings::pack_chars), Grows;
     Internal Action "text append string" "+t[]+>p+[]st[]"
-        => Runtime(strings::append_string), Grows, Overwrites;
+        => Code::Shortcut(Shortcut::Leaf(Leaf::AppendString), strings::append_string), Grows;
     Internal Action "text append char" "+>char+[]st[]"
-        => Runtime(strings::append_char), Grows, Overwrites;
+        => Code::Shortcut(Shortcut::Leaf(Leaf::AppendChar), strings::append_char), Grows;
 
     Internal Action "text split" "+t[]+>p+u[]+>q+[]st[]" => Runtime(several::split), Grows;
     Internal Action "text split words" "+t[]+>p+[]st[]" => Runtime(several::split_words), Grows;

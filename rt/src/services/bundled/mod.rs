@@ -24,22 +24,11 @@ fn misuse(rule: &'static str, list: Option<usize>, problem: impl Into<String>) -
     Fault::Misuse { rule, list, problem: problem.into() }.into()
 }
 
-/// The bytes of a string, found in constant time so that a long one can be worked on in parts.
-#[inline(always)]
-fn contents(text: Text<'_>) -> &[u8] {
-    let area = text.area();
-    if text.is_plain() {
-        return &area[..text.length];
-    }
-    let padding = text.words.last().map_or(0, |last| last.leading_zeros() / 8);
-    &area[..area.len() - padding as usize]
-}
-
 /// The bytes of the string that a list affix and the pointer after it name.
 #[inline(always)]
 fn bytes<'a>(memory: &'a Memory, affixes: &[Word]) -> Result<&'a [u8], Box<Stop>> {
     let [list, pointer] = first(affixes);
-    Ok(contents(memory.string(list as usize, pointer)?))
+    Ok(memory.string(list as usize, pointer)?.contents())
 }
 
 /// Finds strings by their pointers alone. Pointers that come together mostly share a list.
@@ -167,7 +156,7 @@ fn each_string<'a>(
     let list = list as usize;
     let mut pointer = memory.records[list].first - 1;
     while let Some(next) = string_after(rule, memory, list, pointer)? {
-        visit(next, contents(memory.string(list, next)?));
+        visit(next, memory.string(list, next)?.contents());
         pointer = next;
     }
     Ok(())

@@ -5,10 +5,11 @@ use std::cmp::Ordering;
 
 use super::map::Given;
 use super::map::store::{Keys, Map, is_map};
-use super::{Pointers, bytes, contents, each_string, misuse};
+use super::{Pointers, bytes, each_string, misuse};
 use crate::memory::Memory;
 use crate::services::{first, within};
 use crate::strings::Scans;
+use crate::strings::Text;
 use crate::{Machine, Outcome, Stop, Word};
 
 const ASCENDING: Word = 1;
@@ -164,7 +165,7 @@ pub fn by_string(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
     let column = Column::of("sort by string", &machine.memory, affixes)?;
     column.sort(&mut machine.memory, |memory, keys| {
         let mut pointers = Pointers::default();
-        let string = |pointer| pointers.string(column.rule, memory, pointer).map(contents);
+        let string = |pointer| pointers.string(column.rule, memory, pointer).map(Text::contents);
         let strings: Vec<_> = keys.into_iter().map(string).collect::<Result<_, _>>()?;
         Ok(rank_strings(&strings, column.descends))
     })
@@ -196,7 +197,7 @@ fn word_search(rule: &'static str, memory: &Memory, affixes: &mut [Word]) -> Out
 fn string_search(rule: &'static str, memory: &Memory, affixes: &mut [Word]) -> Outcome {
     let (key, mut pointers) = (bytes(memory, &affixes[3..])?, Pointers::default());
     Column::of(rule, memory, affixes)?.search(memory, &mut affixes[5], |pointer| {
-        Ok(contents(pointers.string(rule, memory, pointer)?).cmp(key))
+        Ok(pointers.string(rule, memory, pointer)?.contents().cmp(key))
     })
 }
 

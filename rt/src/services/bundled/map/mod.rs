@@ -7,7 +7,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 pub use self::store::is_map;
 use self::store::{Damaged, Keys, Map, Probe};
-use super::{bytes, contents, misuse};
+use super::{bytes, misuse};
 use crate::memory::Memory;
 use crate::services::{deliver, first};
 use crate::{Machine, Outcome, Stop, Word};
@@ -58,7 +58,7 @@ impl Given {
             (Key::Word(word), Keys::Words) => map.probe(word, |_| true),
             (Key::String(_), Keys::Strings) => map.probe(xxh3_64(text) as Word, |entry| {
                 let stored = memory.find_string(self.list, map.string_of(entry));
-                stored.is_ok_and(|stored| contents(stored) == text)
+                stored.is_ok_and(|stored| stored.contents() == text)
             }),
             (_, keys) => return Err(self.other_keys(keys)),
         };

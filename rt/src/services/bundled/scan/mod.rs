@@ -292,7 +292,7 @@ pub fn place(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
 }
 
 /// The affixes are those of a format. A file that could not be read looks like one with wrong
-/// contents, so the system's reason takes the place of the message.
+/// so the system's reason takes the place of the message.
 fn stop_at(
     rule: &'static str,
     machine: &mut Machine,

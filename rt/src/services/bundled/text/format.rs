@@ -10,12 +10,12 @@ use super::numbers::long;
 use super::strings::size_of_first;
 use crate::files::code;
 use crate::services::bundled::{
-    Pointers, add_string, bytes, contents, count_characters, misuse, push_character, with_scratch,
+    Pointers, add_string, bytes, count_characters, misuse, push_character, with_scratch,
 };
 use crate::services::digits::Digits;
 use crate::services::print::write;
 use crate::services::{real, within};
-use crate::strings::utf8;
+use crate::strings::{Text, utf8};
 use crate::{Machine, Outcome, Stop, Word};
 
 const WIDEST: Word = 1_000_000;
@@ -58,7 +58,7 @@ impl<'a> Formatter<'a> {
 
     fn string(&mut self) -> Result<&'a [u8], Box<Stop>> {
         let (pointer, machine) = (self.value()?, self.machine);
-        Pointers::default().string(self.rule, &machine.memory, pointer).map(contents)
+        Pointers::default().string(self.rule, &machine.memory, pointer).map(Text::contents)
     }
 
     fn directive(&mut self, text: &mut Vec<u8>) -> Result<(), Box<Stop>> {

@@ -3,7 +3,7 @@
 use super::characters::space;
 use super::strings::{search, size_while};
 use crate::services::bundled::{
-    add_string, bytes, compose, contents, each_string, make_room, string_after, with_scratch,
+    add_string, bytes, compose, each_string, make_room, string_after, with_scratch,
 };
 use crate::services::{deliver, first};
 use crate::strings::utf8;
@@ -106,7 +106,7 @@ pub fn index_of_string(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
     let wanted = bytes(memory, &affixes[1..])?;
     let (mut pointer, mut number) = (memory.records[list].first - 1, 0);
     while let Some(next) = string_after("index of string", memory, list, pointer)? {
-        if contents(memory.string(list, next)?) == wanted {
+        if memory.string(list, next)?.contents() == wanted {
             affixes[3] = number;
             return Ok(true);
         }

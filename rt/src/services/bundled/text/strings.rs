@@ -7,7 +7,7 @@ use memchr::memmem;
 use super::characters::space;
 use crate::memory::Memory;
 use crate::services::bundled::{
-    bytes, compose, contents, count_characters, make_room, push_character, with_scratch,
+    bytes, compose, count_characters, make_room, push_character, with_scratch,
 };
 use crate::services::{deliver, first, within};
 use crate::strings::{Text, utf8, width_for};
@@ -73,7 +73,7 @@ pub fn find_string(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
     let [list, pointer, _, _, from] = first(affixes);
     let text = machine.memory.string(list as usize, pointer)?;
     let (part, from) = (bytes(&machine.memory, &affixes[2..])?, from.max(0) as usize);
-    let (_, rest) = cut(text, contents(text), from);
+    let (_, rest) = cut(text, text.contents(), from);
     let offset = search(rest, part).filter(|_| from <= text.length);
     let position = offset.map(|offset| (from + count_characters(&rest[..offset])) as Word);
     Ok(deliver(&mut affixes[5], position))
@@ -89,7 +89,7 @@ pub fn substring(machine: &mut Machine, affixes: &mut [Word]) -> Outcome {
     let [list, pointer, from, to, stack] = first(affixes);
     compose(machine, stack, |memory, result| {
         let (text, from, to) = (memory.string(list as usize, pointer)?, from.max(0), to.max(0));
-        let (_, rest) = cut(text, contents(text), from as usize);
+        let (_, rest) = cut(text, text.contents(), from as usize);
         result.extend_from_slice(cut(text, rest, (to - from).max(0) as usize).0);
         Ok(())
     })
@@ -186,11 +186,12 @@ fn append(machine: &mut Machine, stack: usize, added: &[u8]) -> Outcome {
         memory.push_encoded(stack, &[], 0)?;
     }
     let text = memory.string(stack, memory.records[stack].upper())?;
-    let (old_width, old_size) = (text.width(), contents(text).len());
+    let (old_width, old_size) = (text.width(), text.contents().len());
     let length = text.length + count_characters(added);
     let (size, start) = (old_size + added.len(), memory.records[stack].used().end - old_width);
     let width = width_for(size).max(old_width);
     memory.grow(stack, width - old_width)?;
+    memory.forget_decoded(stack, start + old_size / 4..start + old_width);
     let (area, counts) = memory.words[start..start + width].split_at_mut(width - 2);
     let (filled, padding) = as_bytes_mut(area)[old_size..].split_at_mut(added.len());
     filled.copy_from_slice(added);
