@@ -155,7 +155,9 @@ impl State {
         let start = record.first + record.length;
         record.length += count as Word;
         if start <= record.decoded_top {
-            decoded::remove_entries(self.below_lists(), start..start + count as Word);
+            // All that lay above the old top goes at once, so that the next additions need not look.
+            decoded::remove_entries(self.below_lists(), start..record.decoded_top + 1);
+            record.decoded_top = start - 1;
         }
         start + count as Word - 1
     }
