@@ -38,11 +38,17 @@ pub fn counters_for(node: &Node) -> u32 {
     }
 }
 
-/// Whether its last affix is a character that optimised code encodes or decodes by itself.
+/// Whether its last affix is a character for which optimised code has a way of its own beyond ASCII.
 pub fn handles_character(call: &Call) -> bool {
-    use Shortcut::{AheadChar, GetChar, PutChar, StringElem};
+    use Shortcut::{AheadChar, ChangeCase, CharacterClass, GetChar, PutChar, StringElem};
     let Callee::Primitive(primitive) = call.callee else { return false };
-    matches!(primitive.code, Code::Shortcut(GetChar | AheadChar | PutChar | StringElem, _))
+    matches!(
+        primitive.code,
+        Code::Shortcut(
+            GetChar | AheadChar | PutChar | StringElem | CharacterClass(..) | ChangeCase(..),
+            _
+        )
+    )
 }
 
 pub struct Profile {

@@ -155,6 +155,11 @@ pub enum Shortcut {
     StringLength,
     CompareString,
     CompareStringN,
+    /// Whether a character lies in one of these ranges of ASCII. The leaf answers for all others, if the
+    /// class has any.
+    CharacterClass(&'static [&'static [u8; 2]], Option<aleph_rt::Leaf>),
+    /// Changes the case of the ASCII letters from this one on. The leaf does all other characters.
+    ChangeCase(u8, aleph_rt::Leaf),
     Exact(super::Exact),
     Real(super::Real),
 }

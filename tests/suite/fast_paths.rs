@@ -517,3 +517,27 @@ fn a_string_is_read_anew_after_each_append() {
     }
     assert_eq!(ran.quiet_output(), expected.repeat(2));
 }
+
+#[test]
+fn classes_and_case_are_those_of_the_runtime() {
+    let questions = ["letter", "digit", "space", "upper", "lower", "punctuation"];
+    let members =
+        questions.map(|class| format!("(is {class} + c, putc + /1/; putc + /0/), ")).concat();
+    let ran = run(&format!(
+        r#"'pragmat' require = "text".
+        'action' show + >c - upper - lower: {members}
+            to upper + c + upper, to lower + c + lower, printf + " %d %d%n" + upper + lower.
+        'root' - c: 0 -> c, (each: c = 0x2100; show + c, incr + c, :each), show + -1, show + min int."#
+    ));
+    let lines = Vec::from_iter(ran.quiet_output().lines());
+    let shown = ['7', '\t', '[', 'q', 'Я', '\u{2003}'].map(|character| lines[character as usize]);
+    let expected = [
+        "010000 55 55",
+        "001000 9 9",
+        "000001 91 91",
+        "100010 81 113",
+        "100100 1071 1103",
+        "001000 8195 8195",
+    ];
+    assert_eq!(shown, expected);
+}

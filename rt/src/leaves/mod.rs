@@ -19,6 +19,7 @@ use serde::{Deserialize, Serialize};
 
 use self::state::State;
 use crate::Word;
+use crate::services::bundled::text::characters;
 use crate::services::original::datafile;
 
 /// No leaf gives this as a result.
@@ -107,6 +108,14 @@ leaves! {
     PutData1974 |state, file, value, kind|
         state.with_files(|files| datafile::put_at_hand(files, file as usize, value, kind)).and(Some(0));
     MayBeString |state, list, pointer| strings::is_well_formed(state, list, pointer);
+    /// These answer with 1 or 0, or give a character, and never decline.
+    IsLetter |_state, code| Some(characters::letter(code).into());
+    IsSpace |_state, code| Some(characters::space(code).into());
+    IsUpper |_state, code| Some(characters::upper(code).into());
+    IsLower |_state, code| Some(characters::lower(code).into());
+    IsPunctuation |_state, code| Some(characters::punctuation(code).into());
+    ToUpper |_state, code| Some(characters::capital(code));
+    ToLower |_state, code| Some(characters::small(code));
     =>
     Sin |x, _| x.sin();
     Cos |x, _| x.cos();

@@ -163,7 +163,7 @@ fn append(
 /// Writes the end of a string of this size: the padding in the first word, the length and the width.
 #[inline(always)]
 fn close(words: &mut [Word], size: usize, length: usize) {
-    words[0] &= !(-1 << (8 * (size % 4)));
+    as_bytes_mut(words)[size % 4..][..4].fill(0);
     (words[1], words[2]) = (length as Word, width_for(size) as Word);
 }
 

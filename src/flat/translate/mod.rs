@@ -19,6 +19,7 @@ mod counters;
 mod exact;
 mod homes;
 mod inlining;
+mod letters;
 mod opening;
 mod operands;
 mod primitives;

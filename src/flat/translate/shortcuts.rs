@@ -108,6 +108,13 @@ impl<'a> Builder<'a> {
                 insist(self, Test::new(subject, Relation::Below, highest + 1));
                 return vec![self.copy(subject).into()];
             }
+            Shortcut::CharacterClass(ranges, leaf) => {
+                self.test_class(body, subject, ranges, leaf);
+                return Vec::new();
+            }
+            Shortcut::ChangeCase(first, leaf) => {
+                return vec![self.change_case(body, subject, first, leaf)];
+            }
             Shortcut::Leaf(leaf) => return self.leaf(body, leaf, service, actuals),
             Shortcut::Exact(rule) => return self.exact(body, rule, service, actuals),
             Shortcut::Real(rule) => return self.real(body, rule, service, actuals),

@@ -22,7 +22,11 @@ impl Emitter<'_> {
     }
 
     pub(super) fn countdown(&mut self, variant: VariantId) -> Pointer {
-        self.record(variant, Record::COUNTDOWN)
+        let known = self.countdown.filter(|known| known.0 == variant).map(|known| known.1);
+        let at = known.unwrap_or_else(|| self.record(variant, Record::COUNTDOWN));
+        // It is read, and then written.
+        self.countdown = known.is_none().then_some((variant, at));
+        at
     }
 
     pub(super) fn allowance(&mut self, variant: VariantId) -> Pointer {

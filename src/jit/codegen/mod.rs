@@ -37,7 +37,7 @@ use crate::flat::{Block, BlockId, Function, Instr, SiteId, Tier, Type, Val, Var,
 use crate::source::Span;
 pub use backend::{Backend, MachineCode};
 use calls::Callee;
-use memory::Regions;
+use memory::{Pointer, Regions};
 pub use target::{Processor, Target, failure, processor_features};
 pub use text::text;
 use trampoline::signature;
@@ -88,6 +88,8 @@ struct Emitter<'a> {
     state: Option<Value>,
     /// The pointer to the next byte of a window that was last used, by its file and field.
     window_next: Option<(Val, usize, Value)>,
+    /// The place of the countdown that has just been read.
+    countdown: Option<(VariantId, Pointer)>,
     checked: Option<overflow::Checked>,
     failed_check: Option<exits::FailedCheck>,
     /// The address of the slots of baseline code, which Cranelift folds into each use.
@@ -168,6 +170,7 @@ fn emit(
         regions,
         state: None,
         window_next: None,
+        countdown: None,
         checked: None,
         failed_check: None,
         slots: None,

@@ -5,7 +5,8 @@ use aleph_rt::services::bundled::scan;
 use aleph_rt::services::bundled::text::{characters, format, numbers, several, strings};
 
 use crate::stdlib::primitive::Code::{self, Runtime};
-use crate::stdlib::primitive::{Primitive, Shortcut, primitives};
+use crate::stdlib::primitive::Shortcut::{self, ChangeCase, CharacterClass};
+use crate::stdlib::primitive::{Primitive, primitives};
 
 pub static PRIMITIVES: &[Primitive] = primitives! {
     Internal Action "text print format" "+t[]+@+>x"
@@ -24,14 +25,25 @@ pub static PRIMITIVES: &[Primitive] = primitives! {
         => Runtime(scan::read_all), ReadsFile, Grows;
     Internal Action "text open string" r#"+""f+t[]+>p"# => Runtime(scan::open_string), OpensFile;
 
-    Internal Question "text is letter" "+>char" => Runtime(characters::is_letter);
-    Internal Question "text is digit" "+>char" => Runtime(characters::is_digit);
-    Internal Question "text is space" "+>char" => Runtime(characters::is_space);
-    Internal Question "text is upper" "+>char" => Runtime(characters::is_upper);
-    Internal Question "text is lower" "+>char" => Runtime(characters::is_lower);
-    Internal Question "text is punctuation" "+>char" => Runtime(characters::is_punctuation);
-    Internal Function "text to upper" "+>char+other>" => Runtime(characters::to_upper);
-    Internal Function "text to lower" "+>char+other>" => Runtime(characters::to_lower);
+    Internal Question "text is letter" "+>char"
+        => Code::Shortcut(CharacterClass(&[b"az", b"AZ"], Some(Leaf::IsLetter)), characters::is_letter);
+    Internal Question "text is digit" "+>char"
+        => Code::Shortcut(CharacterClass(&[b"09"], None), characters::is_digit);
+    Internal Question "text is space" "+>char"
+        => Code::Shortcut(CharacterClass(&[b"  ", b"\t\r"], Some(Leaf::IsSpace)), characters::is_space);
+    Internal Question "text is upper" "+>char"
+        => Code::Shortcut(CharacterClass(&[b"AZ"], Some(Leaf::IsUpper)), characters::is_upper);
+    Internal Question "text is lower" "+>char"
+        => Code::Shortcut(CharacterClass(&[b"az"], Some(Leaf::IsLower)), characters::is_lower);
+    Internal Question "text is punctuation" "+>char"
+        => Code::Shortcut(
+            CharacterClass(&[b"!/", b":@", b"[`", b"{~"], Some(Leaf::IsPunctuation)),
+            characters::is_punctuation,
+        );
+    Internal Function "text to upper" "+>char+other>"
+        => Code::Shortcut(ChangeCase(b'a', Leaf::ToUpper), characters::to_upper);
+    Internal Function "text to lower" "+>char+other>"
+        => Code::Shortcut(ChangeCase(b'A', Leaf::ToLower), characters::to_lower);
     Internal Action "text upper case" "+t[]+>p+[]st[]" => Runtime(characters::upper_case), Grows;
     Internal Action "text lower case" "+t[]+>p+[]st[]" => Runtime(characters::lower_case), Grows;
 

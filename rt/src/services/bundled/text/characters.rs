@@ -36,6 +36,53 @@ pub(crate) fn space(code: Word) -> bool {
     character(code).is_some_and(char::is_whitespace)
 }
 
+pub(crate) fn upper(code: Word) -> bool {
+    character(code).is_some_and(char::is_uppercase)
+}
+
+pub(crate) fn lower(code: Word) -> bool {
+    character(code).is_some_and(char::is_lowercase)
+}
+
+pub(crate) fn punctuation(code: Word) -> bool {
+    character(code).is_some_and(|it| match it.is_ascii() {
+        true => it.is_ascii_punctuation(),
+        false => matches!(it.general_category_group(), Group::Punctuation | Group::Symbol),
+    })
+}
+
+/// Runs of Latin, Greek and Cyrillic capitals that need no search in a table: the first and the last
+/// of each. Their small letters lie [`CASE_DISTANCE`] higher.
+const CAPITALS: [(Word, Word); 5] =
+    [(0x410, 0x42f), (0xc0, 0xd6), (0xd8, 0xde), (0x391, 0x3a1), (0x3a3, 0x3ab)];
+const CASE_DISTANCE: Word = 32;
+
+/// The capital of a letter in those runs.
+#[inline]
+fn usual_capital(code: Word) -> Option<Word> {
+    let among = |(first, last): (Word, Word)| {
+        let mut either = [code, code.wrapping_sub(CASE_DISTANCE)].into_iter();
+        either.find(|capital| (first..=last).contains(capital))
+    };
+    CAPITALS.into_iter().find_map(among)
+}
+
+#[inline]
+pub(crate) fn capital(code: Word) -> Word {
+    usual_capital(code).unwrap_or_else(|| convert(code, char::to_uppercase))
+}
+
+#[inline]
+pub(crate) fn small(code: Word) -> Word {
+    usual_capital(code).map_or_else(|| convert(code, char::to_lowercase), |it| it + CASE_DISTANCE)
+}
+
+/// A character stays as it is unless exactly one other takes its place.
+fn convert<C: ExactSizeIterator<Item = char>>(code: Word, case: impl Fn(char) -> C) -> Word {
+    let single = character(code).map(case).filter(|all| all.len() == 1);
+    single.and_then(|mut all| all.next()).map_or(code, |it| it as Word)
+}
+
 pub fn is_letter(_: &mut Machine, affixes: &mut [Word]) -> Outcome {
     Ok(letter(affixes[0]))
 }
@@ -49,37 +96,25 @@ pub fn is_space(_: &mut Machine, affixes: &mut [Word]) -> Outcome {
 }
 
 pub fn is_upper(_: &mut Machine, affixes: &mut [Word]) -> Outcome {
-    Ok(character(affixes[0]).is_some_and(char::is_uppercase))
+    Ok(upper(affixes[0]))
 }
 
 pub fn is_lower(_: &mut Machine, affixes: &mut [Word]) -> Outcome {
-    Ok(character(affixes[0]).is_some_and(char::is_lowercase))
+    Ok(lower(affixes[0]))
 }
 
 pub fn is_punctuation(_: &mut Machine, affixes: &mut [Word]) -> Outcome {
-    Ok(character(affixes[0]).is_some_and(|it| match it.is_ascii() {
-        true => it.is_ascii_punctuation(),
-        false => matches!(it.general_category_group(), Group::Punctuation | Group::Symbol),
-    }))
-}
-
-/// A character stays as it is unless exactly one other takes its place.
-#[inline]
-fn convert<C>(affixes: &mut [Word], case: impl Fn(char) -> C) -> Outcome
-where
-    C: ExactSizeIterator<Item = char>,
-{
-    let single = character(affixes[0]).map(case).filter(|all| all.len() == 1);
-    affixes[1] = single.and_then(|mut all| all.next()).map_or(affixes[0], |it| it as Word);
-    Ok(true)
+    Ok(punctuation(affixes[0]))
 }
 
 pub fn to_upper(_: &mut Machine, affixes: &mut [Word]) -> Outcome {
-    convert(affixes, char::to_uppercase)
+    affixes[1] = capital(affixes[0]);
+    Ok(true)
 }
 
 pub fn to_lower(_: &mut Machine, affixes: &mut [Word]) -> Outcome {
-    convert(affixes, char::to_lowercase)
+    affixes[1] = small(affixes[0]);
+    Ok(true)
 }
 
 #[inline(always)]
@@ -118,5 +153,9 @@ mod tests {
     #[test]
     fn the_shortcuts_agree_with_the_table() {
         assert_eq!((-1..0x1_0000).find(|&code| letter(code) != listed_as_letter(code)), None);
+        for code in -1..0x1000 {
+            let listed = [convert(code, char::to_uppercase), convert(code, char::to_lowercase)];
+            assert_eq!([capital(code), small(code)], listed, "{code:#x}");
+        }
     }
 }
