@@ -5,7 +5,7 @@ use std::slice;
 use aleph_rt::{Fault, Machine, Outcome, Service, Stop, Word};
 
 use super::header::Header;
-use super::object::Place;
+use super::object::{FunctionId, Place};
 use super::record::Record;
 use super::run::{Run, attend, fault};
 use super::symbol::{Callback, REOPTIMISE};
@@ -157,11 +157,11 @@ unsafe extern "C" fn resolve(state: *mut Header, frame: *const usize) -> usize {
 /// Raises the fault of a failed check.
 ///
 /// # Safety
-/// Generated code calls it, with its own state, fault point and frame.
-unsafe extern "C" fn fail(state: *mut Header, place: Place, frame: *const usize) -> u32 {
-    let (function, point) = place.split();
+/// Generated code calls it, with its own state, number and frame.
+unsafe extern "C" fn fail(state: *mut Header, function: usize, frame: *const usize) -> u32 {
+    let function = FunctionId::from_u32(function as u32);
     // SAFETY: by the contract.
-    let reported = unsafe { (*state).details };
+    let (point, reported) = unsafe { ((*state).answer, (*state).details) };
     let site =
         |run: &Run| run.tiering.workers().installed().table(function).faults[point as usize].site;
     let raise = |run: &mut Run| {

@@ -15,7 +15,8 @@ pub struct Header {
     pub scratch_end: Word,
     pub depth_limit: Word,
     pub fuel: Word,
-    /// Whether a rare request succeeded; its trampoline has no register in which to say so.
+    /// Whether a rare request succeeded, since its trampoline has no register in which to say so. Or the
+    /// number of the check that has failed.
     pub answer: Word,
     /// The values that a failed check reports, or the affixes of a rare request.
     pub details: [Word; MAX_DETAILS],

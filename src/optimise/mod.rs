@@ -19,7 +19,6 @@ mod copies;
 mod dead;
 mod definitions;
 mod divisions;
-mod forward;
 mod layout;
 mod listing;
 mod loops;
@@ -58,8 +57,7 @@ const TIDY: &[Step] = &[ssa::run, simplify::run, copies::run, dead::run, simplif
 const FOLD: &[Step] =
     &[ssa::run, simplify::run, copies::run, values::run, dead::run, simplify::run, copies::run];
 
-const BASELINE: &[Pass] =
-    &[pass("simplify", simplify::run, &[]), pass("forward", forward::run, &[])];
+const BASELINE: &[Pass] = &[pass("simplify", simplify::run, &[])];
 
 const OPTIMISED: &[Pass] = &[
     pass("simplify", simplify::run, &[]),

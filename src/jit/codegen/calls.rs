@@ -65,7 +65,7 @@ impl Emitter<'_> {
             function
         });
         let made = self.builder.ins().call(function, arguments);
-        self.state = None;
+        self.forget_registers();
         self.builder.inst_results(made).first().copied()
     }
 
@@ -104,7 +104,7 @@ impl Emitter<'_> {
             }
         };
         self.builder.set_srcloc(SourceLoc::default());
-        self.state = None;
+        self.forget_registers();
         for (at, &result) in call.results.iter().enumerate() {
             self.assign(result, self.builder.inst_results(made)[at]);
         }

@@ -1,6 +1,6 @@
 //! The ends of blocks, and the ways out for failed checks.
 
-use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{self, InstBuilder, JumpTableData, TrapCode, Value};
 use smallvec::SmallVec;
 
@@ -8,7 +8,7 @@ use super::Emitter;
 use super::overflow::Checked;
 use crate::flat::{Block, BlockId, Exit, MAX_DETAILS, Relation, SiteId, Test, Tier, Val};
 use crate::jit::header::header_offset;
-use crate::jit::object::{FaultPoint, Place};
+use crate::jit::object::FaultPoint;
 use crate::jit::symbol::Callback;
 
 /// The way out of the latest check in the current block, which the next can share if it reports the same.
@@ -90,7 +90,7 @@ impl Emitter<'_> {
         self.branch(holds, passed, failed);
         if shared.is_none() {
             let state = self.state.take();
-            self.builder.switch_to_block(failed);
+            self.switch_to(failed);
             self.fail(Some(site), details, made);
             self.state = state;
             // Only in optimised code does a variable keep its value throughout a block.
@@ -116,16 +116,13 @@ impl Emitter<'_> {
                 }
             });
         }
-        let place = Place::new(self.surroundings.function, self.emitted.faults.len() as u32);
+        let point = self.builder.ins().iconst(I32, self.emitted.faults.len() as i64);
         self.emitted.faults.push(FaultPoint { site, known });
-        let failing = self.failing.unwrap_or_else(|| {
-            let block = self.new_block(true);
-            self.builder.append_block_param(block, I64);
-            block
-        });
+        let to = self.header(header_offset!(answer));
+        self.store(point, to);
+        let failing = self.failing.unwrap_or_else(|| self.new_block(true));
         self.failing = Some(failing);
-        let place = self.wide_constant(place.0);
-        self.builder.ins().jump(failing, &[place.into()]);
+        self.builder.ins().jump(failing, &[]);
     }
 
     /// All checks of a function share one call, since calls are slow to compile.
@@ -133,8 +130,8 @@ impl Emitter<'_> {
         let Some(block) = self.failing else { return };
         self.continue_in(block);
         self.state = None;
-        let place = self.builder.block_params(block)[0];
-        let arguments = [self.state(), place, self.builder.ins().get_frame_pointer(I64)];
+        let function = self.wide_constant(self.surroundings.function.as_u32().into());
+        let arguments = [self.state(), function, self.builder.ins().get_frame_pointer(I64)];
         self.call_rust(Callback::Fail, &arguments);
         // The call does not return.
         self.builder.ins().trap(TrapCode::unwrap_user(1));

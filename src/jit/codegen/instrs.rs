@@ -7,8 +7,8 @@ use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
 use cranelift_codegen::ir::types::{F64X2, I32, I32X4, I64};
 use cranelift_codegen::ir::{InstBuilder, InstructionData, Opcode, Value};
 
-use super::{Emitter, reals};
-use crate::flat::{Instr, LANES, Op, Relation, Test, Tier, Type, Val};
+use super::{Binding, Emitter, reals};
+use crate::flat::{Cell, Instr, LANES, Op, Relation, Test, Tier, Type, Val};
 use crate::jit::header::header_offset;
 
 fn as_wanted<C: CondCode>(condition: C, wanted: bool) -> C {
@@ -35,6 +35,12 @@ impl Emitter<'_> {
                     _ => (to, self.builder.ins().select(holds, yes, no)),
                 }
             }
+            Instr::Get { to, .. } if matches!(self.bindings[to], Binding::Slot(_)) => return,
+            Instr::Get { to, cell: Cell::Slot(slot) }
+                if self.surroundings.tier == Tier::Baseline =>
+            {
+                (to, self.read_slot(slot))
+            }
             Instr::Get { to, cell } => {
                 let at = self.cell(cell);
                 (to, self.load_for(to, at))
@@ -54,6 +60,9 @@ impl Emitter<'_> {
             }
             Instr::Set { cell, from } => {
                 let (value, at) = (self.value(from), self.cell(cell));
+                if let (Cell::Slot(slot), Tier::Baseline) = (cell, self.surroundings.tier) {
+                    self.keep_at_hand(slot, value);
+                }
                 return self.store(value, at);
             }
             Instr::Store { address, from } => {

@@ -1,7 +1,7 @@
 //! From a flat function to machine code. Nothing outside this folder knows Cranelift's IR.
 //!
 //! An [`Emitter`] walks the blocks of the function in order and writes the IR: `instrs`, `exits` and
-//! `calls` translate the instructions, `memory` and `counters` say where things lie, and `placement`
+//! `calls` translate the instructions, `memory`, `slots` and `counters` say where things lie, and `placement`
 //! makes choices that help the register allocator. `backend` then has Cranelift compile the IR for a
 //! [`Target`], or `text` prints it. The state of a run lies at offsets from the pinned register; all
 //! else that the code needs is a symbol, which `names` spells in Cranelift's way.
@@ -18,6 +18,7 @@ mod overflow;
 mod parameters;
 mod placement;
 mod reals;
+mod slots;
 mod target;
 mod text;
 mod trampoline;
@@ -30,6 +31,7 @@ use cranelift_codegen::isa::CallConv;
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::object::{FaultPoint, FunctionId};
 use super::symbol::Symbol;
@@ -66,6 +68,8 @@ enum Binding {
     /// Assigned once. Cranelift's variables take room for each block, so they are kept for the rest.
     Once(Option<Value>),
     Variable(Variable),
+    /// In baseline code: it is read from this slot at each use.
+    Slot(u32),
 }
 
 struct Emitter<'a> {
@@ -94,6 +98,8 @@ struct Emitter<'a> {
     failed_check: Option<exits::FailedCheck>,
     /// The address of the slots of baseline code, which Cranelift folds into each use.
     slots: Option<Value>,
+    /// The slots that baseline code has read or written since its last branch or call.
+    slots_at_hand: SmallVec<[(u32, Value); slots::MOST_AT_HAND]>,
     /// The address of the execution counts, which baseline code has at hand from its entry on.
     counts: Option<Value>,
     /// In a loop function, the slots of its caller.
@@ -145,8 +151,9 @@ fn emit(
             starts_cycle[to] |= to <= at;
         }
     }
+    let mirrored = if is_optimised { SecondaryMap::new() } else { slots::mirrored_slots(flat) };
     let bind = |var: Var| match assignments[var] {
-        0 | 1 => Binding::Once(None),
+        0 | 1 => mirrored[var].map_or(Binding::Once(None), Binding::Slot),
         _ => Binding::Variable(builder.declare_var(if is_index[var] { I64 } else { I32 })),
     };
     let join =
@@ -174,6 +181,7 @@ fn emit(
         checked: None,
         failed_check: None,
         slots: None,
+        slots_at_hand: SmallVec::new(),
         counts: None,
         outer_slots: None,
         affixes,
@@ -185,7 +193,7 @@ fn emit(
     let mut inherited = SecondaryMap::<BlockId, Option<(Val, usize, Value)>>::new();
     for (at, block) in &flat.blocks {
         let label = emitter.blocks[at];
-        emitter.builder.switch_to_block(label);
+        emitter.switch_to(label);
         if at == BlockId::ENTRY {
             emitter.receive(flat, label);
         } else if block.cold {
@@ -271,6 +279,7 @@ impl Emitter<'_> {
             Val::Const(word) => self.builder.ins().iconst(I32, i64::from(word as u32)),
             Val::Var(var) => match self.bindings[var] {
                 Binding::Once(value) => value.expect("an only assignment dominates its uses"),
+                Binding::Slot(slot) => self.read_slot(slot),
                 Binding::Variable(variable) => {
                     let value = self.builder.use_var(variable);
                     if self.is_index(var) { self.reduce(value) } else { value }
@@ -286,6 +295,7 @@ impl Emitter<'_> {
                 self.bindings[var] = Binding::Once(Some(self.reduce(extended)));
             }
             Binding::Once(_) => self.bindings[var] = Binding::Once(Some(value)),
+            Binding::Slot(_) => unreachable!("its only assignment is left out"),
             Binding::Variable(variable) => {
                 let value = if self.is_index(var) { self.extend(value) } else { value };
                 self.builder.def_var(variable, value);
@@ -327,7 +337,20 @@ impl Emitter<'_> {
 
     /// Goes on in a block whose only predecessor is finished.
     fn continue_in(&mut self, block: ir::Block) {
-        self.builder.switch_to_block(block);
+        self.switch_to(block);
         self.builder.seal_block(block);
+    }
+
+    fn switch_to(&mut self, block: ir::Block) {
+        self.builder.switch_to_block(block);
+        if self.surroundings.tier == Tier::Baseline {
+            self.forget_registers();
+        }
+    }
+
+    /// Values that are cheaper to fetch again than to keep any longer.
+    fn forget_registers(&mut self) {
+        self.state = None;
+        self.slots_at_hand.clear();
     }
 }
