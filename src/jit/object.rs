@@ -114,7 +114,7 @@ pub struct FaultPoint {
 }
 
 /// How code tells a callback where it is: its function in the high half, and one of that function's
-/// sites or fault points in the low.
+/// sites in the low.
 #[derive(Clone, Copy)]
 #[repr(transparent)]
 pub struct Place(pub u64);

@@ -529,7 +529,8 @@ fn classes_and_case_are_those_of_the_runtime() {
             to upper + c + upper, to lower + c + lower, printf + " %d %d%n" + upper + lower.
         'root' - c: 0 -> c, (each: c = 0x2100; show + c, incr + c, :each), show + -1, show + min int."#
     ));
-    let lines = Vec::from_iter(ran.quiet_output().lines());
+    let output = ran.quiet_output();
+    let lines = Vec::from_iter(output.lines());
     let shown = ['7', '\t', '[', 'q', 'Я', '\u{2003}'].map(|character| lines[character as usize]);
     let expected = [
         "010000 55 55",
