@@ -31,6 +31,7 @@ pub use files::original::names_standard_stream;
 pub use image::{Dialect, FileImage, FileKind, Image, ListImage, ListKind, Space, Zone};
 pub use leaves::{DECLINED, Leaf};
 pub use machine::{Carry, Machine};
+pub use memory::parked::ParkedList;
 pub use setup::{Input, Output, Setup};
 pub use strings::{Text, pack, utf8, width_for};
 pub use system::buffer::{Buffer, HUGE_PAGE, WORTH_A_HUGE_PAGE};

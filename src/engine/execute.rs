@@ -3,7 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::time::{Duration, Instant};
 
-use aleph_rt::{Machine, Outcome, Setup, Stop, Word};
+use aleph_rt::{Image, Machine, Outcome, Setup, Stop, Word};
 
 use super::{Executable, Prepared, Stage};
 use crate::alice::{ExternalId, Trace};
@@ -92,7 +92,12 @@ impl Executable {
                     status: stop.status(linked.image.dialect),
                     root_failed: false,
                     failures: Vec::new(),
-                    stops: vec![self.prepared.stopped(*stop, Trace::default(), sources)],
+                    stops: vec![self.prepared.stopped(
+                        *stop,
+                        Trace::default(),
+                        &linked.image,
+                        sources,
+                    )],
                     reports: String::new(),
                     stages: Vec::new(),
                     watcher: Watcher::new(probes, program),
@@ -147,8 +152,15 @@ impl Executable {
         let stop = outcome.err();
         let trouble = completed.err().filter(|trouble| Some(trouble) != stop.as_ref());
         let stops = [(stop, trace), (trouble, Trace::default())].into_iter();
-        let stops =
-            stops.filter_map(|(stop, trace)| Some(prepared.stopped(*stop?, trace, sources)));
+        let stops = stops.filter_map(|(stop, trace)| {
+            let stop = *stop?;
+            Some(prepared.stopped(
+                stop,
+                trace,
+                &machine.with_parked(&prepared.linked.image),
+                sources,
+            ))
+        });
         let stops: Vec<_> = stops.collect();
         let mut statuses = stops.iter().map(|stopped| stopped.stop.status(dialect));
         let status = statuses.find(|&status| status != 0).unwrap_or(0);
@@ -160,10 +172,11 @@ impl Executable {
 }
 
 impl Prepared {
-    fn stopped(&self, stop: Stop, trace: Trace, sources: &Sources) -> Stopped {
+    fn stopped(&self, stop: Stop, trace: Trace, image: &Image, sources: &Sources) -> Stopped {
         let trace = self.probes.as_written(trace);
-        let mut diagnostic = fault::describe(&stop, &self.linked.image);
+        let mut diagnostic = fault::describe(&stop, image);
         if let Some(diagnostic) = &mut diagnostic {
+            diagnostic.notes.extend(fault::note_on_size(&stop, &self.program, sources));
             fault::locate(diagnostic, &trace, &self.program, sources);
         }
         Stopped { stop, trace, diagnostic }

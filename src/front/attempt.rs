@@ -59,6 +59,7 @@ impl FrontEnd<'_> {
         let (mut findings, mut unseen) = (Findings::new(differences), Findings::new(differences));
         (findings.advises, findings.gives_hints) = (settings.advises, hints == Hints::Wanted);
         findings.restores_unread = settings.restores_unread;
+        findings.is_partial = settings.is_partial;
 
         let loaded = load(text, Rc::new(syntax), settings, *files, sources, symbols, &mut findings);
         let is_well_formed = findings.errors() == 0;

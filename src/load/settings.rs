@@ -47,6 +47,8 @@ pub struct Settings {
     pub allow_module: bool,
     /// The main text may be just the body of a root, with or without its point.
     pub allow_bare_root: bool,
+    /// Later entries of a session may call the rules of the main text, and change its data.
+    pub is_partial: bool,
     /// If the main text requires the bundled module `test`, make a program that runs its test rules.
     pub runs_tests: bool,
     /// Also lower what the roots never reach.

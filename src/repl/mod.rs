@@ -5,7 +5,7 @@
 //! itself, the declarations that it needs, and those that it could break. So a redefined rule changes
 //! its callers, the optimiser sees all that runs, and an entry costs no more for those before it.
 //! One machine lasts for the whole session and adopts each new program, with every list at the
-//! addresses that it had.
+//! addresses that it had; those that the program lacks are parked there.
 //!
 //! | File | Job |
 //! | --- | --- |

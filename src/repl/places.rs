@@ -2,19 +2,20 @@
 //!
 //! Each entry is a program of its own, which has only some of the session's items, under new
 //! indices. So an item is known here by its [`Identity`]. The value of a variable that the present
-//! program lacks waits in a table. A list that it lacks stays in the machine, as an empty
-//! declaration behind those of the program. No list ever moves, because any word may point into it.
+//! program lacks waits in a table, and a list that it lacks is *parked* in the machine, so neither
+//! costs an entry anything. No list ever moves, because any word may point into it.
 
-use aleph_rt::{Carry, ListImage, Machine, Stop, Word};
+use aleph_rt::{Carry, ListImage, Machine, ParkedList, Space, Stop, Word};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::addresses::{FreeAddresses, Plot};
 use super::entry::{self, Key};
 use crate::alice::link::{self, Addresses, Entries, Linked, Options};
-use crate::alice::{Content, Filler, List, Name, Program, Size};
+use crate::alice::{List, Name, Program, Size};
 use crate::lang::ListKind;
 use crate::report::text;
-use crate::source::{Diagnostic, Span};
+use crate::source::Diagnostic;
+use crate::watch::values::has_strings;
 
 /// Addresses left free above a list of absolute size, which a later entry may raise.
 const SLACK: Word = 1 << 14;
@@ -52,23 +53,41 @@ impl Identity {
 
 /// A list that the machine has.
 struct Resident {
-    /// Its index in the machine.
-    index: usize,
+    /// Its index in the present program; without one it is parked.
+    index: Option<usize>,
+    /// Where it is whenever it is parked.
+    place: usize,
+    description: ParkedList,
     plot: Plot,
+    is_relative: bool,
     /// The words with which it began, and how many fillers gave those.
     first_words: Vec<Word>,
     fillers: usize,
-    /// What stands for it in a program that lacks it.
-    stand_in: (List, ListImage),
 }
 
-#[derive(Default)]
+impl Resident {
+    fn index_in(&self, machine: &Machine) -> usize {
+        self.index.unwrap_or_else(|| machine.parked_index(self.place))
+    }
+}
+
+/// What the lists of the machine leave for new ones.
+#[derive(Clone)]
+struct Room {
+    addresses: FreeAddresses,
+    relative_stacks: Word,
+}
+
 pub struct Places {
-    /// The variables and files of the machine, by their indices there.
+    /// The items of the present program, by their indices in the machine.
     variables: Vec<Identity>,
+    lists: Vec<Identity>,
     files: Vec<Identity>,
     waiting_values: FxHashMap<Identity, Word>,
-    lists: FxHashMap<Identity, Resident>,
+    residents: FxHashMap<Identity, Resident>,
+    /// The places for parking that no resident has, below the greatest that one has had.
+    free_places: Vec<usize>,
+    room: Room,
 }
 
 /// The way from the machine's present program to a new one.
@@ -78,14 +97,22 @@ pub struct Move {
     files: Vec<Identity>,
     /// The definitions that the entry replaces.
     replaced: Vec<Identity>,
-    /// By their present indices: the lists that the new program lacks, and that stay.
-    staying: Vec<bool>,
-    /// These two are by `ListId`, and known once the program is linked.
+    /// The lists that the new program lacks: those to be parked, and those that end.
+    parked: Vec<Identity>,
+    ended: Vec<Identity>,
+    /// These three are complete once the program is linked. The last two are by `ListId`.
+    room: Room,
     plots: Vec<Plot>,
     starts_afresh: Vec<bool>,
 }
 
 impl Places {
+    pub fn new(space: Space) -> Self {
+        let (variables, lists, files, waiting_values, residents, free_places) = Default::default();
+        let room = Room { addresses: FreeAddresses::new(space), relative_stacks: 0 };
+        Self { variables, lists, files, waiting_values, residents, free_places, room }
+    }
+
     /// `replaced` has the serial numbers and tags of the definitions that end with this move.
     pub fn plan(
         &self,
@@ -103,10 +130,19 @@ impl Places {
                 copy: 0,
             })
             .collect();
-        let mut staying = vec![false; self.lists.len()];
-        self.lists.iter().for_each(|(identity, list)| staying[list.index] = identity.can_wait());
-        for list in lists.iter().chain(&replaced).filter_map(|identity| self.lists.get(identity)) {
-            staying[list.index] = false;
+        let continued = lists.iter().filter(|list| self.resident(list).is_some());
+        let mut is_settled: FxHashSet<_> = continued.collect();
+        let mut unsettled = |list: &&Identity| {
+            self.residents.get_key_value(list).is_some_and(|(list, _)| is_settled.insert(list))
+        };
+        let mut ended: Vec<_> = replaced.iter().filter(&mut unsettled).cloned().collect();
+        let (parked, lost): (Vec<_>, Vec<_>) =
+            self.lists.iter().filter(unsettled).cloned().partition(Identity::can_wait);
+        ended.extend(lost);
+        let mut room = self.room.clone();
+        for list in ended.iter().map(|list| &self.residents[list]) {
+            room.addresses.give_back(list.plot);
+            room.relative_stacks -= Word::from(list.is_relative);
         }
         Move {
             variables: identify(program.variables.iter().map(|item| &item.name), &origin),
@@ -114,17 +150,15 @@ impl Places {
             starts_afresh: vec![false; lists.len()],
             lists,
             replaced,
-            staying,
+            parked,
+            ended,
+            room,
             plots: Vec::new(),
         }
     }
 
     fn resident(&self, identity: &Identity) -> Option<&Resident> {
-        self.lists.get(identity).filter(|_| identity.origin != Origin::Generated)
-    }
-
-    fn staying<'a>(&'a self, way: &'a Move) -> impl Iterator<Item = &'a Resident> {
-        self.lists.values().filter(|list| way.staying[list.index])
+        self.residents.get(identity).filter(|_| identity.origin != Origin::Generated)
     }
 
     /// Links so that every list that goes on keeps its addresses.
@@ -162,14 +196,12 @@ impl Places {
     /// Gives old lists their plots again, and each new one the lowest that is free.
     fn allot(
         &self,
-        way: &Move,
+        way: &mut Move,
         program: &Program,
         sized: &Linked,
     ) -> Result<Vec<Plot>, Box<Diagnostic>> {
         let old: Vec<_> = way.lists.iter().map(|identity| self.resident(identity)).collect();
-        let residents = || old.iter().flatten().copied().chain(self.staying(way));
-        let mut free = FreeAddresses::new(residents().map(|list| list.plot), sized.image.space);
-        let mut stacks = residents().filter(|list| is_relative(&list.stand_in.0)).count() as Word;
+        let Room { addresses: free, relative_stacks: stacks } = &mut way.room;
         let is_generated = |list: &usize| way.lists[*list].origin == Origin::Generated;
         let mut order: Vec<_> = (0..old.len()).collect();
         order.sort_by_key(is_generated);
@@ -195,9 +227,9 @@ impl Places {
                 }
                 None if is_generated(&index) => free.take(size, image.calibre, true),
                 None if is_relative(list) => {
-                    stacks += 1;
+                    *stacks += 1;
                     let (total, widest) = free.measure();
-                    let size = filled.saturating_add(total / stacks.max(SHARE));
+                    let size = filled.saturating_add(total / SHARE.max(*stacks));
                     free.take(size.min(widest - image.calibre).max(filled), image.calibre, false)
                 }
                 None => (free.take(size, image.calibre + SLACK, false))
@@ -223,7 +255,7 @@ impl Places {
                 continue;
             }
             let name = text::name(&program.lists[new].name);
-            if machine.words(old.index) == old.first_words {
+            if machine.words(old.index_in(machine)) == old.first_words {
                 way.starts_afresh[new] = true;
             } else if let Some(filler) = program.lists[new].fillers.get(old.fillers) {
                 let message = format!("`{name}` is in use, so it cannot get another filling");
@@ -232,15 +264,6 @@ impl Places {
             }
         }
         Ok(())
-    }
-
-    /// Adds the lists that stay to a program that has been linked.
-    pub fn add_stand_ins(&self, way: &Move, program: &mut Program, linked: &mut Linked) {
-        for (list, image) in self.staying(way).map(|list| &list.stand_in) {
-            program.lists.push(list.clone());
-            linked.image.lists.push(image.clone());
-            linked.used.lists.push(false);
-        }
     }
 
     /// Makes the machine go on with the new program. After an error other than a lack of memory
@@ -254,11 +277,19 @@ impl Places {
         let continued = way.lists.iter().zip(&way.starts_afresh);
         let continued =
             continued.map(|(identity, afresh)| self.resident(identity).filter(|_| !afresh));
-        let lists = continued.chain(self.staying(&way).map(Some));
+        let parked = way.parked.iter().map(|list| &self.residents[list]);
+        let parked =
+            parked.map(|list| (list.index_in(machine), list.place, list.description.clone()));
+        let refilled = way.lists.iter().zip(&way.starts_afresh).filter(|(_, afresh)| **afresh);
+        let released = way.ended.iter().chain(refilled.map(|(list, _)| list));
+        let dropped =
+            released.map(|list| &self.residents[list]).filter(|list| list.index.is_none());
         let old_files: FxHashMap<_, _> = self.files.iter().zip(0..).collect();
         let carry = Carry {
             variables: Vec::new(),
-            lists: lists.map(|list| Some(list?.index)).collect(),
+            lists: continued.map(|list| Some(list?.index_in(machine))).collect(),
+            parked: parked.collect(),
+            dropped: dropped.map(|list| list.index_in(machine)).collect(),
             files: way.files.iter().map(|file| old_files.get(file).copied()).collect(),
         };
         let old_values = machine.variables().to_vec();
@@ -268,7 +299,7 @@ impl Places {
         }
         self.move_variables(&way, old_values, machine);
         self.move_lists(&way, program, linked);
-        self.files = way.files;
+        (self.lists, self.files, self.room) = (way.lists, way.files, way.room);
         adopted
     }
 
@@ -289,30 +320,28 @@ impl Places {
     }
 
     fn move_lists(&mut self, way: &Move, program: &Program, linked: &Linked) {
-        // The stand-ins were added in the order in which the table gives them.
-        let mut next = way.lists.len()..;
-        self.lists.values_mut().for_each(|list| {
-            list.index =
-                way.staying[list.index].then(|| next.next()).flatten().unwrap_or(usize::MAX);
-        });
-        self.lists.retain(|_, list| list.index != usize::MAX);
+        for list in &way.parked {
+            self.residents.entry(list.clone()).and_modify(|list| list.index = None);
+        }
+        let ended = way.ended.iter().filter_map(|list| self.residents.remove(list));
+        self.free_places.extend(ended.map(|list| list.place));
         for (index, identity) in way.lists.iter().enumerate() {
-            let (list, mut image) = (&program.lists[index], linked.image.lists[index].clone());
-            let first_words = std::mem::take(&mut image.words);
-            // One string among its fillers is enough for pointers into it to show as strings.
-            let has_strings =
-                list.fillers.iter().any(|it| matches!(it.content, Content::String(_)));
-            let sample =
-                Filler { content: Content::String(String::new()), repeat: None, span: Span::NONE };
-            let stand_in = List {
-                name: Name { span: Span::NONE, ..list.name.clone() },
-                fillers: Vec::from_iter(has_strings.then_some(sample)),
-                ..*list
+            let (list, image) = (&program.lists[index], &linked.image.lists[index]);
+            let old_place = self.residents.get(identity).map(|old| old.place);
+            let place = old_place.or_else(|| self.free_places.pop());
+            let resident = Resident {
+                index: Some(index),
+                place: place.unwrap_or(self.residents.len()),
+                description: ParkedList {
+                    image: ListImage { name: image.name.clone(), words: Vec::new(), ..*image },
+                    has_strings: has_strings(list),
+                },
+                plot: way.plots[index],
+                is_relative: is_relative(list),
+                first_words: image.words.clone(),
+                fillers: list.fillers.len(),
             };
-            let (plot, fillers) = (way.plots[index], list.fillers.len());
-            let resident =
-                Resident { index, plot, first_words, fillers, stand_in: (stand_in, image) };
-            self.lists.insert(identity.clone(), resident);
+            self.residents.insert(identity.clone(), resident);
         }
     }
 }

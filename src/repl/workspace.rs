@@ -77,6 +77,7 @@ impl Workspace {
         let dialect = *options.settings.dialect.get_or_insert_default();
         options.settings.allow_bare_root = true;
         options.settings.keep_unused = true;
+        options.settings.is_partial = true;
         options.code.interruptible = true;
         options.code.resumed = true;
         let mut linked = Linked::default();
@@ -90,7 +91,7 @@ impl Workspace {
             latest: IDLE,
             idle: idle.bodies[0].clone(),
             included_tags: None,
-            places: Places::default(),
+            places: Places::new(space),
             started: FxHashSet::default(),
             module_files: Answers::default(),
             has_stale_modules: false,
@@ -200,13 +201,11 @@ impl Workspace {
             let (root, modules) = self.find_roots(&mut program, origin);
             self.keep_standard_files(&mut program);
             let mut way = self.places.plan(&program, &change.replaced, origin);
-            let mut prepared = compilation.complete(
+            let prepared = compilation.complete(
                 program,
                 |program, probes| locals::keep(program, probes, root, body.locals),
                 |program| self.places.link(&mut way, program, &self.machine),
             )?;
-            let program = Arc::make_mut(&mut prepared.program);
-            self.places.add_stand_ins(&way, program, Arc::make_mut(&mut prepared.linked));
             let executable = compilation.generate(prepared).ok()?;
             let (stages, module_files) = (compilation.stages.clone(), files.given.take());
             let sources = sources.clone();

@@ -15,6 +15,8 @@ pub struct Findings {
     pub advises: bool,
     /// See `Settings::restores_unread`.
     pub restores_unread: bool,
+    /// See `Settings::is_partial`.
+    pub is_partial: bool,
     /// Hints are wanted even if they cost a pass over the program.
     pub gives_hints: bool,
     /// The kind of those findings of the stage in hand that name none themselves.
@@ -39,6 +41,7 @@ impl Findings {
             level: Self::SILENT,
             advises: false,
             restores_unread: false,
+            is_partial: false,
             gives_hints: false,
             kind: Kind::Other,
             diagnostics,

@@ -11,7 +11,7 @@ use aleph_rt::layout::LOWEST_ADDRESS;
 use aleph_rt::services::bundled::map;
 use aleph_rt::{Machine, Word};
 
-use crate::alice::{Content, ListId, Program};
+use crate::alice::{Content, List, ListId, Program};
 use crate::lang::{Affix, ListKind};
 use crate::report::text;
 use crate::source::Sources;
@@ -33,12 +33,11 @@ impl Values<'_> {
     /// `7`, `16777216 (points into squares)` or `"bob" (16777219 in names)`.
     pub fn word(self, word: Word) -> String {
         let Some(list) = self.list_holding(word) else { return word.to_string() };
-        let name = &self.program[list].name;
-        match (self.string_at(list, word), name.tag.starts_with('@')) {
-            (Some((string, _)), true) => string,
-            (Some((string, _)), false) => format!("{string} ({word} in {})", text::name(name)),
-            (None, true) => word.to_string(),
-            (None, false) => format!("{word} (points into {})", text::name(name)),
+        match (self.string_at(list, word), self.written_name(list)) {
+            (Some((string, _)), None) => string,
+            (Some((string, _)), Some(name)) => format!("{string} ({word} in {name})"),
+            (None, None) => word.to_string(),
+            (None, Some(name)) => format!("{word} (points into {name})"),
         }
     }
 
@@ -52,19 +51,22 @@ impl Values<'_> {
     }
 
     pub fn list_name(self, list: ListId) -> String {
-        let name = &self.program[list].name;
-        // The compiler's own tables hold the strings that are written as affixes.
-        if name.tag.starts_with('@') { "<strings>".into() } else { text::name(name) }
+        self.written_name(list).unwrap_or_else(|| "<strings>".into())
     }
 
-    /// The list that has this address in use.
-    pub fn list_holding(self, address: Word) -> Option<ListId> {
-        let holds = |list: &ListId| {
-            let limits = self.machine.limits(list.index());
-            (limits.first..=limits.upper()).contains(&address)
-        };
-        let lists = (0..self.program.lists.len() as u32).map(ListId);
-        lists.take_while(|_| address >= LOWEST_ADDRESS).find(holds)
+    /// Nothing for the compiler's own tables, which hold the strings that are written as affixes.
+    fn written_name(self, list: ListId) -> Option<String> {
+        if let Some(parked) = self.machine.parked(list.index()) {
+            return Some(text::line(&parked.image.name));
+        }
+        let name = &self.program[list].name;
+        (!name.tag.starts_with('@')).then(|| text::name(name))
+    }
+
+    /// The list that has this address in use. In a session it may be one that the program lacks.
+    fn list_holding(self, address: Word) -> Option<ListId> {
+        let list = (address >= LOWEST_ADDRESS).then(|| self.machine.list_holding(address))??;
+        Some(ListId(list as u32))
     }
 
     /// The name of a list, its contents and their addresses. Of more than `most` words, strings or
@@ -172,26 +174,33 @@ impl Values<'_> {
 
     /// The string that seems to end at this address, quoted, and the words that it takes.
     pub fn string_at(self, id: ListId, pointer: Word) -> Option<(String, usize)> {
-        let list = &self.program[id];
-        let width = self.machine.word(id.index(), pointer).ok()? as usize;
+        let (words, limits) = (self.machine.words(id.index()), self.machine.limits(id.index()));
+        let last = usize::try_from(pointer.checked_sub(limits.first)?).ok()?;
+        let width = *words.get(last)? as usize;
         if width > WIDEST_STRING {
             return None;
         }
         let string = std::str::from_utf8(self.machine.string(id.index(), pointer).ok()?).ok()?;
-        let end = (pointer - self.machine.limits(id.index()).first) as usize + 1;
-        if self.machine.words(id.index())[end - width..end] != aleph_rt::pack(string) {
+        if words[last + 1 - width..=last] != aleph_rt::pack(string) {
             return None;
         }
-        let is_declared = list.kind == ListKind::Arguments
-            || map::is_map(self.machine.words(id.index()))
-            || list.fillers.iter().any(|filler| matches!(filler.content, Content::String(_)));
+        let (kind, has_strings) = match self.machine.parked(id.index()) {
+            Some(parked) => (parked.image.kind, parked.has_strings),
+            None => (self.program[id].kind, has_strings(&self.program[id])),
+        };
+        let is_declared = kind == ListKind::Arguments || has_strings || map::is_map(words);
         // Small numbers, such as 0, 0, 3, can look like a short string by chance.
         let is_printable = |each: char| !each.is_control() || matches!(each, '\n' | '\t' | '\r');
-        let is_plausible = list.kind == ListKind::Stack
+        let is_plausible = kind == ListKind::Stack
             && string.chars().all(is_printable)
-            && string.chars().count() > usize::from(list.shape.calibre > 1);
+            && string.chars().count() > usize::from(limits.calibre > 1);
         (is_declared || is_plausible).then(|| (quoted(string), width))
     }
+}
+
+/// Whether the declaration fills it with a string, so that pointers into it are shown as strings.
+pub fn has_strings(list: &List) -> bool {
+    list.fillers.iter().any(|filler| matches!(filler.content, Content::String(_)))
 }
 
 /// The width that a string would have if it began with the first of these words.

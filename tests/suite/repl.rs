@@ -428,3 +428,28 @@ fn a_module_whose_file_is_broken_goes_on_as_it_was() {
     assert_eq!(ran.stdout, "started\nticks = 104\n", "{ran}");
     assert_eq!(ran.stderr.matches("goes on with its modules as they were").count(), 1, "{ran}");
 }
+
+#[test]
+fn a_list_that_an_entry_does_not_name_can_still_be_reached_through_a_pointer() {
+    let entries = r#"'pragmat' require = "text".
+'table' names[] = ("Ada": ada).
+'stack' [1] s[], [1] other[].
+'variable' p = 0, q = 0.
+ada -> p, (* 7 -> s *) s, >>s -> q.
+print format + "%s%n" + p.
+- a - b: p -> a, q -> b.
+print format + "%s%n" + q.
+other[q] = 1.
+s.
+'table' names[] = ("Bo": bo).
+'stack' [1] s[].
+- b: q -> b.
+"#;
+    assert_snapshot!(conversation(&Folder::with(&[]), "", entries));
+}
+
+#[test]
+fn a_session_is_not_warned_of_what_a_later_entry_may_do() {
+    let entries = "'stack' [1] s[].\n'action' set: 1 -> s.\n(* 0 -> s *) s, set.\n";
+    assert_eq!(Folder::with(&[]).aleph_reading(&["repl", "-W"], entries).quiet_output(), "");
+}

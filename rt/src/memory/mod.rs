@@ -5,11 +5,13 @@
 //! it, generated code extends the list without asking.
 
 pub mod decoded;
+pub mod parked;
 mod strings;
 
 use std::ops::Range;
 
 use self::decoded::DecodedStrings;
+use self::parked::Parked;
 use crate::layout::ListRecord;
 use crate::system::reservation::{PAGE_BYTES, Region};
 use crate::system::space::spare_memory;
@@ -31,6 +33,7 @@ pub struct Memory {
     pub words: Region<Word>,
     pub records: Region<ListRecord>,
     pub decoded: DecodedStrings,
+    pub parked: Parked,
     /// The sum of all capacities.
     committed: usize,
     /// A leaf function may have lowered capacities, so that `committed` is too high.
@@ -73,6 +76,7 @@ impl Memory {
             words,
             records,
             decoded,
+            parked: Parked::default(),
             committed: 0,
             has_queues: false,
             chosen_limit: limit,
@@ -162,7 +166,8 @@ impl Memory {
             return Err(Fault::StackFull { list, words, length, room });
         }
         if self.has_queues {
-            self.committed = self.records.iter().map(|record| record.capacity as usize).sum();
+            let capacities = self.records.iter().map(|record| record.capacity as usize);
+            self.committed = capacities.sum::<usize>() + self.parked.capacity;
         }
         let spare = (record.capacity - record.length) as usize;
         let least = words.saturating_sub(spare);
@@ -244,8 +249,13 @@ impl Memory {
 
     /// Empties a list and gives back its memory.
     pub fn release(&mut self, list: usize) {
-        let record = &mut self.records[list];
-        record.length = 0;
+        let record = self.records[list];
+        self.records[list] = ListRecord { length: 0, capacity: 0, ..record };
+        self.give_back(record);
+    }
+
+    /// Frees the memory of a record that is no longer kept.
+    pub fn give_back(&mut self, record: ListRecord) {
         let (first, capacity) = (record.first as usize, record.capacity as usize);
         if capacity >= HUGE_CAPACITY {
             let range = record.start as usize..record.last as usize + 1;
@@ -255,7 +265,6 @@ impl Memory {
         } else if capacity > CHUNK {
             self.words.discard(first..first + capacity);
         }
-        record.capacity = 0;
         self.committed -= capacity;
     }
 

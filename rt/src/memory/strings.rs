@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::Memory;
 use crate::fault::StringFlaw;
+use crate::layout::ListRecord;
 use crate::strings::{Text, lay_out, utf8, width_for};
 use crate::system::reservation::as_bytes_mut;
 use crate::{Fault, Stop, Word};
@@ -17,12 +18,20 @@ impl Memory {
 
     #[inline(always)]
     pub fn find_string(&self, list: usize, pointer: Word) -> Result<Text<'_>, StringFlaw> {
-        let record = &self.records[list];
+        self.string_within(&self.records[list], pointer)
+    }
+
+    #[inline(always)]
+    pub(super) fn string_within(
+        &self,
+        record: &ListRecord,
+        pointer: Word,
+    ) -> Result<Text<'_>, StringFlaw> {
         let place = pointer.wrapping_sub(record.first) as u32 as usize;
         if place >= record.length as usize {
             return Err(StringFlaw::Outside { first: record.first, top: record.upper() });
         }
-        Text::at(self.list(list), place)
+        Text::at(&self.words[record.used()], place)
     }
 
     /// Adds any bytes as a string, and gives its pointer.

@@ -36,6 +36,7 @@ fn items_are_carried_over_to_their_new_indices() {
         variables: vec![Some(1)],
         lists: vec![None, None, Some(1)],
         files: vec![Some(1), Some(0)],
+        ..Carry::default()
     };
     run.machine.adopt(&second, &carry).unwrap();
     assert_eq!(run.machine.variables()[..2], [20, 5]);
@@ -53,12 +54,42 @@ fn a_list_that_would_move_or_not_fit_changes_nothing() {
     let mut run = Run::modular(vec![]);
     run.push(A, &[1, 2, 3]);
     let carry = Carry { lists: vec![Some(0)], ..Carry::default() };
-    for list in [stack("a", B, 1), ListImage { last: start(A) + 1, ..stack("a", A, 1) }] {
-        let image = Image { lists: vec![list], ..run.image.clone() };
-        assert!(run.machine.adopt(&image, &carry).is_err());
+    let with = |list| Image { lists: vec![list], ..run.image.clone() };
+    let refused = [
+        (with(stack("a", B, 1)), "`a` would lose its addresses"),
+        (with(ListImage { last: start(A) + 1, ..stack("a", A, 1) }), "would lose its addresses"),
+        (with(ListImage { start: 0, ..stack("a", A, 1) }), "`a` lies outside the address space"),
+        (
+            Image { variables: vec![0; 1 << 20], ..with(stack("a", A, 1)) },
+            "no memory for the new items: they do not fit the reservation of this run",
+        ),
+    ];
+    for (image, cause) in refused {
+        let Stop::Fault(fault) = *run.machine.adopt(&image, &carry).unwrap_err() else { panic!() };
+        assert!(fault.wording(&image).message.ends_with(cause), "{fault:?}");
         assert_eq!(run.words(A), [1, 2, 3]);
     }
     let exact = ListImage { last: start(A) + 2, ..stack("a", A, 1) };
     run.machine.adopt(&Image { lists: vec![exact], ..run.image.clone() }, &carry).unwrap();
     assert!(run.machine.extend(0, &[4]).is_err());
+}
+
+#[test]
+fn a_parked_list_can_be_read_until_it_is_continued_or_dropped() {
+    let mut run = Run::modular(vec![]);
+    run.push(A, &[1, 2]);
+    run.push(B, &[3]);
+    let (machine, empty) = (&mut run.machine, Image { lists: Vec::new(), ..run.image.clone() });
+    let parked =
+        |list: usize| ParkedList { image: run.image.lists[list].clone(), has_strings: false };
+    let parked = vec![(A as usize, 1, parked(0)), (B as usize, 0, parked(1))];
+    machine.adopt(&empty, &Carry { parked, ..Carry::default() }).unwrap();
+    machine.adopt(&empty, &Carry::default()).unwrap();
+    let a = machine.list_holding(start(A) + 1).unwrap();
+    assert_eq!((machine.words(a), &*machine.with_parked(&empty).lists[a].name), (&[1, 2][..], "a"));
+
+    let dropped = vec![machine.parked_index(0)];
+    let image = Image { lists: vec![stack("a", A, 1)], ..empty };
+    machine.adopt(&image, &Carry { lists: vec![Some(a)], dropped, ..Carry::default() }).unwrap();
+    assert_eq!((machine.words(0), machine.list_holding(start(B))), (&[1, 2][..], None));
 }

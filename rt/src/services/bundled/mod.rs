@@ -45,14 +45,15 @@ impl Pointers {
         memory: &'a Memory,
         pointer: Word,
     ) -> Result<Text<'a>, Box<Stop>> {
-        let holds = |list: &usize| memory.records[*list].used().contains(&(pointer as usize));
-        let Some(list) = [self.latest].into_iter().chain(0..memory.records.len()).find(holds)
+        let is_latest = self.latest < memory.indices()
+            && memory.record(self.latest).used().contains(&(pointer as usize));
+        let Some(list) = is_latest.then_some(self.latest).or_else(|| memory.list_holding(pointer))
         else {
             let problem = format!("is given {pointer} as a string, but that points into no list");
             return Err(misuse(rule, None, problem));
         };
         self.latest = list;
-        memory.string(list, pointer)
+        memory.any_string(list, pointer)
     }
 }
 

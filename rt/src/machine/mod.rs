@@ -1,5 +1,7 @@
 //! The state of one run.
 
+mod adoption;
+
 use std::cell::Cell;
 use std::ffi::OsString;
 use std::os::unix::ffi::OsStrExt;
@@ -15,6 +17,7 @@ use crate::strings::Scans;
 use crate::system::foreign::flush_streams;
 use crate::system::reservation::{Region, Reservation};
 use crate::{ExpectedEnd, Fault, Image, ListImage, ListKind, Setup, Space, Stop, Word};
+pub use adoption::Carry;
 
 /// Bytes before the state, into which it can grow when a new image is adopted.
 const HEADROOM: usize = 1 << 20;
@@ -39,16 +42,6 @@ pub struct Machine {
     origin: usize,
     /// Last, so that it outlives the regions in the other fields.
     reservation: Reservation,
-}
-
-/// For each item of a new image, the index of the item of the present one that it continues. An
-/// item without an entry starts as the new image says.
-#[derive(Clone, Debug, Default)]
-pub struct Carry {
-    pub variables: Vec<Option<usize>>,
-    /// A list that is continued must start at the same address, and its words must fit.
-    pub lists: Vec<Option<usize>>,
-    pub files: Vec<Option<usize>>,
 }
 
 /// The parts of the state that a layout describes.
@@ -138,65 +131,6 @@ impl Machine {
         Ok(())
     }
 
-    /// Goes on with another image of the same space and dialect. The words of the lists that are
-    /// carried over stay where they are; other lists are released, and other files closed.
-    ///
-    /// The state pointer changes. An image or carry that does not fit changes nothing; if memory
-    /// runs out, the machine has the new image, with some of its new lists empty.
-    #[allow(unsafe_code, reason = "cuts the reservation into regions")]
-    pub fn adopt(&mut self, image: &Image, carry: &Carry) -> Result<(), Box<Stop>> {
-        let source = |sources: &[Option<usize>], index| sources.get(index).copied().flatten();
-        let kept = self.check_carry(image, carry)?;
-        for list in (0..kept.len()).filter(|&list| !kept[list]) {
-            self.memory.release(list);
-        }
-        self.memory.forget_decoded_everywhere();
-        let (variables, records) = (self.variables.to_vec(), self.memory.records.to_vec());
-        let mut files = self.files.enter();
-        files.reclaim_all();
-        // SAFETY: the three regions replace the three old ones, which are not used in between.
-        let regions = unsafe { Regions::of(&self.reservation, self.origin, image) };
-        (self.variables, self.memory.records) = (regions.variables, regions.records);
-        files.adopt(image, regions.windows, &carry.files);
-        drop(files);
-        self.layout = image.layout();
-        self.write_places();
-        // Where they now lie, other things have been.
-        self.memory.records.fill(ListRecord::default());
-        self.scans = Scans::default();
-        for (index, &initial) in image.variables.iter().enumerate() {
-            self.variables[index] =
-                source(&carry.variables, index).map_or(initial, |old| variables[old]);
-        }
-        let mut result = Ok(());
-        for (list, image) in image.lists.iter().enumerate() {
-            match source(&carry.lists, list) {
-                Some(old) => self.memory.resume(list, records[old], image),
-                None => result = result.and(self.install(list, image)),
-            }
-        }
-        result
-    }
-
-    /// Gives for each present list whether it is carried over.
-    fn check_carry(&self, image: &Image, carry: &Carry) -> Result<Vec<bool>, Box<Stop>> {
-        check_ranges(image)?;
-        let refuse = |cause: &str| Fault::System { what: "the new items", cause: cause.into() };
-        if image.space != self.space || image.layout().words() > self.origin {
-            return Err(refuse("they do not fit the reservation of this run").into());
-        }
-        let mut kept = vec![false; self.memory.records.len()];
-        for (new, old) in image.lists.iter().zip(&carry.lists) {
-            let Some(old) = *old else { continue };
-            let record = &self.memory.records[old];
-            if kept[old] || record.start != new.start || record.upper() > new.last {
-                return Err(refuse(&format!("`{}` would lose its addresses", new.name)).into());
-            }
-            kept[old] = true;
-        }
-        Ok(kept)
-    }
-
     /// Completes and closes every file. An error says that output was lost, or that the reader of
     /// standard output has gone.
     pub fn finish(&mut self) -> Result<(), Box<Stop>> {
@@ -277,13 +211,19 @@ impl Machine {
         &mut self.variables
     }
 
+    /// This, [`words`](Self::words) and [`string`](Self::string) take a parked list too.
     pub fn limits(&self, list: usize) -> ListRecord {
-        self.memory.records[list]
+        *self.memory.record(list)
+    }
+
+    /// The list, parked or not, that has this address in use.
+    pub fn list_holding(&self, address: Word) -> Option<usize> {
+        self.memory.list_holding(address)
     }
 
     /// The words in use, from the address `first` on.
     pub fn words(&self, list: usize) -> &[Word] {
-        self.memory.list(list)
+        &self.memory.words[self.memory.record(list).used()]
     }
 
     pub fn words_mut(&mut self, list: usize) -> &mut [Word] {
@@ -324,7 +264,7 @@ impl Machine {
 
     /// The bytes of the string at `pointer`: UTF-8, unless they came from outside or were forged.
     pub fn string(&self, list: usize, pointer: Word) -> Result<&[u8], Box<Stop>> {
-        Ok(self.memory.string(list, pointer)?.bytes())
+        Ok(self.memory.any_string(list, pointer)?.bytes())
     }
 
     /// Adds a string to a stack and gives its pointer.
