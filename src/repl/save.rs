@@ -29,17 +29,17 @@ pub fn as_program(session: &Session) -> Saved {
     };
     let with_root =
         |body| roots(body).into_iter().map(|root| format!("{text}{root}\n'end'\n")).find(is_valid);
-    let (whole, mut warnings) = (last_body.and_then(with_root), Vec::new());
+    let (whole, mut warnings) = (last_body.and_then(|last| with_root(&last.body)), Vec::new());
     let mut warn = |message: &str, hint: &str| {
         warnings.push(Diagnostic::warning(9, Span::NONE, message).hint(hint));
     };
-    if whole.is_some() && session.bodies_run > 1 {
+    if whole.is_some() && last_body.is_some_and(|last| last.follows_others) {
         warn(
             "only the last body is saved, so the program starts without what earlier ones did",
             "enter all that it is to do as one body, and save again",
         );
     }
-    if whole.is_some() && session.is_last_body_outdated {
+    if whole.is_some() && last_body.is_some_and(|last| last.is_outdated) {
         warn(
             "declarations have been replaced since the last body ran, so it may now do something else",
             "enter the body again to see what it does",

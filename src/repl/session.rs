@@ -48,6 +48,15 @@ pub enum Halt {
     Leave(u8),
 }
 
+/// The last body that ran to its end.
+pub struct LastBody {
+    pub body: Body,
+    /// Other bodies had been started before it.
+    pub follows_others: bool,
+    /// A declaration has been replaced since it ran.
+    pub is_outdated: bool,
+}
+
 pub struct Session {
     pub workspace: Workspace,
     stack_bytes: usize,
@@ -59,12 +68,7 @@ pub struct Session {
     interrupt: Arc<AtomicBool>,
     /// The serial number of the latest text.
     texts: u64,
-    /// The last body that ran to its end.
-    pub last_body: Option<Body>,
-    /// A declaration has been replaced since then.
-    pub is_last_body_outdated: bool,
-    /// How many bodies had been started when that one ended.
-    pub bodies_run: usize,
+    pub last_body: Option<LastBody>,
     bodies_started: usize,
 }
 
@@ -82,8 +86,6 @@ impl Session {
             interrupt: settings.interrupt,
             texts: IDLE,
             last_body: None,
-            is_last_body_outdated: false,
-            bodies_run: 0,
             bodies_started: 0,
         })
     }
@@ -176,7 +178,9 @@ impl Session {
             let began = Instant::now();
             let replaces = !change.replaced.is_empty();
             let ready = self.workspace.accept(std::mem::take(&mut change), &body, includes);
-            self.is_last_body_outdated |= replaces && ready.is_some();
+            if let Some(last) = &mut self.last_body {
+                last.is_outdated |= replaces && ready.is_some();
+            }
             self.run(ready.ok_or(Halt::Rejected)?, body, began)?;
         }
         Ok(())
@@ -236,8 +240,8 @@ impl Session {
             Some(_) => return Err(Halt::Faulted(finish.status)),
             None if is_idle || finish.root_failed => {}
             None => {
-                (self.last_body, self.is_last_body_outdated) = (Some(body), false);
-                self.bodies_run = self.bodies_started;
+                let follows_others = self.bodies_started > 1;
+                self.last_body = Some(LastBody { body, follows_others, is_outdated: false });
             }
         }
         Ok(())

@@ -12,6 +12,7 @@ mod findings;
 mod hints;
 mod lexer;
 mod parser;
+pub mod phrases;
 mod remark;
 mod symbol;
 mod token;

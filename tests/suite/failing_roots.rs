@@ -101,3 +101,12 @@ fn a_last_call_of_a_rule_by_itself_still_takes_no_stack() {
 fn asking_changes_the_result_of_no_example() {
     pass_cases("scripts/examples", &["-W"], &[]);
 }
+
+#[test]
+fn parentheses_are_advised_only_where_they_could_help() {
+    let roots = ["(n > 0, putc + /a/)", "putc + /a/, n > 0, putc + /b/"].map(|work| {
+        let text = format!("'root' - n: 0 -> n, (more: n < 5, {work}, incr + n, :more; +).");
+        named(&[("main.ale", &text)])
+    });
+    assert_snapshot!(roots.join("\n"));
+}

@@ -7,6 +7,7 @@ use crate::check::{Node, Operand, Value};
 use crate::lang::{Limit, Next};
 use crate::source::Diagnostic;
 use crate::stdlib::Operation;
+use crate::syntax::phrases;
 
 impl Scene<'_, '_, '_> {
     pub fn arithmetic(&self, call: Use, node: usize) -> Option<Diagnostic> {
@@ -173,11 +174,7 @@ impl Scene<'_, '_, '_> {
             call.span,
             format!("this changes `{term}`, and nothing changes `{total}`"),
         );
-        Some(
-            warning
-                .hint("the operands come first, and the place for the result last")
-                .replace(call.span, turned),
-        )
+        Some(warning.hint(phrases::OPERANDS_FIRST).replace(call.span, turned))
     }
 
     fn is_in_loop(&self, node: usize) -> bool {

@@ -45,12 +45,13 @@ impl<'r> Use<'r> {
             (Shortcut::Leaf(aleph_rt::Leaf::PutInt), [_, word]) => vec![(word, Shown::AsNumber)],
             (Shortcut::PrintFormat, [_, _, Operand::String(format), words @ ..]) => {
                 let format = checked.strings[*format].0.replace("%%", "");
-                let marks =
-                    format.split('%').skip(1).filter_map(|rest| match rest.chars().next()? {
-                        'd' | 'x' | 's' => Some(Shown::AsNumber),
-                        'c' => Some(Shown::AsCharacter),
-                        _ => None,
-                    });
+                let marks = format.split('%').skip(1).filter_map(|rest| rest.chars().next());
+                // After an unknown mark, which has its own warning, the values are out of step.
+                let marks = marks.filter(|&mark| mark != 'n').map_while(|mark| match mark {
+                    'd' | 'x' => Some(Shown::AsNumber),
+                    'c' => Some(Shown::AsCharacter),
+                    _ => None,
+                });
                 words.iter().zip(marks).collect()
             }
             _ => Vec::new(),

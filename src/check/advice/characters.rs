@@ -83,19 +83,13 @@ impl Scene<'_, '_, '_> {
         let warning = Diagnostic::error(call.span, message).hint(
             "`%d` in the format of `printf` prints a number; the digit 5 is the character `/5/`",
         );
-        let written = self.checker.text(call.span);
-        Some(
-            if call.actuals.len() == 2
-                && !written.contains('"')
-                && written.matches('+').count() == 1
-            {
-                let printed =
-                    self.checker.written(call.span, "printf + \"%d\" + $0", &[&self.spelt(word)]);
-                warning.replace(call.span, printed)
-            } else {
-                warning
-            },
-        )
+        Some(if call.actuals.len() == 2 && self.has_one_actual(call) {
+            let printed =
+                self.checker.written(call.span, "printf + \"%d\" + $0", &[&self.spelt(word)]);
+            warning.replace(call.span, printed)
+        } else {
+            warning
+        })
     }
 
     /// `getc + n, printf + "%d" + n`, in a rule that does nothing else with a character.
@@ -112,8 +106,7 @@ impl Scene<'_, '_, '_> {
         // A program that shows codes on purpose shows more, or reads files of its own.
         let is_plain = || {
             let mut readers = self.calls().filter(|each| each.primitive.has(Effect::ReadsFile));
-            let is_getc = |reader: Use| self.checker.text(reader.span).matches('+').count() == 1;
-            readers.next().is_some_and(is_getc)
+            readers.next().is_some_and(|reader| self.has_one_actual(reader))
                 && readers.next().is_none()
                 && call.printed(checked).len() == 1
         };
@@ -124,6 +117,12 @@ impl Scene<'_, '_, '_> {
             )
             .hint("`%c` prints the character; to read a number, use `get int + STDIN + n`")
         })
+    }
+
+    /// Whether it is written with just one word, as `putc + c` is; the call has its file too.
+    fn has_one_actual(&self, call: Use) -> bool {
+        let written = self.checker.text(call.span);
+        written.matches('+').count() == 1 && !written.contains('"')
     }
 
     /// Arithmetic on a character that was read. It is a mistake if such a result is printed as a number.

@@ -3,9 +3,9 @@
 use super::loops::jumps_to;
 use crate::check::position::{Position, call_of, end_of, relation_of};
 use crate::check::{Checker, ItemId, Meaning, Rule, Sort};
-use crate::lang::Limit;
+use crate::lang::{Limit, RuleKind};
 use crate::source::{Diagnostic, Span};
-use crate::syntax::{self, Action, Body, Member, Symbol, Tag};
+use crate::syntax::{self, Action, Body, Member, Symbol, Tag, phrases};
 
 /// Deeper compound members are left alone, which keeps the work linear.
 const DEEPEST: usize = 12;
@@ -37,8 +37,7 @@ impl<'a> Checker<'a, '_> {
                 let warning =
                     Diagnostic::error(local.span, "this local hides a variable that the rules use");
                 let warning = warning.related(global.name.span, "the root does not see this");
-                self.findings
-                    .advise(warning.hint("a global needs no mention in the head of a rule"));
+                self.findings.advise(warning.hint(phrases::GLOBAL_IN_HEAD));
             }
         }
         let around = Surroundings { ends_run, depth: 0, outer_loop: None };
@@ -76,7 +75,8 @@ impl<'a> Checker<'a, '_> {
                 .or_else(|| self.repeated_guard(guard))
                 .or_else(|| self.advice_on_ranges(guard))
                 .or_else(|| self.swallowed_sequel(guard))
-                .or_else(|| self.swallowed_class(guard));
+                .or_else(|| self.swallowed_class(guard))
+                .or_else(|| self.semicolon_for_then(guard));
             let has_warned = warning.map(|warning| self.findings.advise(warning)).is_some();
             for (index, member) in each.members.iter().enumerate() {
                 let position = Position { index, ..guard };
@@ -202,12 +202,7 @@ impl<'a> Checker<'a, '_> {
                 .map(|call| call.rule.symbol)
         };
         prints(first).filter(|&rule| prints(twin) == Some(rule))?;
-        let indent = |span: Span| {
-            let place = self.sources.place(span)?;
-            let before =
-                self.text(Span { start: span.start - (place.column as u32 - 1), end: span.start });
-            before.trim().is_empty().then_some(place.column)
-        };
+        let indent = |span| self.indent_of(span);
         let one_line = !self.text(previous.span).contains('\n');
         let own_indent = indent(first.span).or(indent(guard.body.alternatives[0].span));
         let is_in_line =
@@ -235,6 +230,39 @@ impl<'a> Checker<'a, '_> {
             "put the choice in parentheses",
             [(start.before(), "("), (first.span.after(), ")")],
         ))
+    }
+
+    /// The column of a member that starts its line.
+    fn indent_of(&self, span: Span) -> Option<usize> {
+        let (file, place) = (self.sources.file(span)?, self.sources.place(span)?);
+        let before = file.slice(Span { start: file.start, end: span.start });
+        before.trim_end_matches([' ', '\t']).ends_with('\n').then_some(place.column)
+    }
+
+    /// `x > 0;` with the work indented below it, as the "then" of other languages is.
+    fn semicolon_for_then(&mut self, guard: Position) -> Option<Diagnostic> {
+        let ([only, other], [test]) = (&guard.body.alternatives[..], guard.members()) else {
+            return None;
+        };
+        (guard.has_rival() && self.is_plain_test(test)).then_some(())?;
+        let is_indented = self.indent_of(other.span)? > self.sources.place(test.span)?.column + 1;
+        let is_work = other.members.iter().all(|member| {
+            let kind = call_of(member).and_then(|call| self.signature_of(call)).map(|own| own.kind);
+            !matches!(member.action, Action::Jump(_))
+                && kind != Some(RuleKind::Exit)
+                && !self.behaviour(member).can_fail
+        });
+        // Whoever comments on the choice knows that it is one.
+        let is_explained =
+            self.text(Span { start: only.span.end, end: other.span.start }).contains('$');
+        (is_indented && is_work && !is_explained).then_some(())?;
+        let semicolon = self.sign_between(only.span, other.span, ';')?;
+        let warning =
+            Diagnostic::error(other.members[0].span, "this runs only if the test before it fails")
+                .related(test.span, "if this succeeds, nothing is done")
+                .note("if that is meant, start both alternatives in the same column")
+                .hint("`;` means \"or else\"; for \"then\" write `,`, and end with `; +`");
+        Some(warning.fix("write `,` for `;`", [(semicolon, ","), (other.span.after(), "; +")]))
     }
 
     /// `= c = [/a/], this, +`

@@ -15,11 +15,6 @@ use crate::syntax::ListSort;
 const ONE_VALUE_PRINTED: usize = 4;
 
 impl Scene<'_, '_, '_> {
-    fn is_filled(&self, list: ItemId) -> bool {
-        let mut fillings = self.checker.checked.fillings.iter();
-        fillings.any(|each| each.list == list && !each.fillers.is_empty())
-    }
-
     /// `>>s = <<s` and `>>s > <<s`
     pub fn test_for_empty(&self, call: Use, node: usize) -> Option<Diagnostic> {
         let (list, empty) = match call.compared()? {
@@ -49,12 +44,16 @@ impl Scene<'_, '_, '_> {
         let is_stack = matches!(self.checker[list].sort, Sort::List(ListSort::Stack, _));
         // A stack that starts with a block, or whose top is tested next, may be meant to keep one.
         let next = self.calls().find(|each| each.span.start > call.span.start);
-        let keeps_one = self.is_filled(list) || next.is_some_and(|next| next.compared().is_some());
+        let keeps_one =
+            self.checker.is_filled(list) || next.is_some_and(|next| next.compared().is_some());
+        let if_one = if holds(call.operation()?, Ordering::Equal)? { success } else { failure };
+        let is_top = |each: &Operand| matches!(each, Operand::Element(top) if global(top.list) == Some(list) && matches!(top.index, Operand::Limit(..)));
+        let uses_the_one = self.member_at(if_one).is_some_and(|node| operands(node).any(is_top));
         let is_assertion = self.member_at(failure).is_some_and(|node| {
             matches!(node.step, Step::Call { .. }) && node.success == Next::Never
         });
         let is_exact = tells(empty, empty.reverse())? && tells(empty, Ordering::Equal)?;
-        if !is_stack || is_assertion || keeps_one || is_exact {
+        if !is_stack || is_assertion || keeps_one || uses_the_one || is_exact {
             return None;
         }
         let message = format!("the limits of `{tag}` are equal when it has one block, not none");
@@ -119,12 +118,15 @@ impl Scene<'_, '_, '_> {
                 "both limits are in use; `list length + list + n` counts the words".into(),
             )
         } else if content.is(WORDS)
-            && (is_divisor || is_alone && !content.list.is_some_and(|list| self.is_filled(list)))
+            && (is_divisor
+                || is_alone && !content.list.is_some_and(|list| self.checker.is_filled(list)))
         {
-            let list = self.list_of(content);
+            let (list, tag) = (self.list_of(content), self.spelt(word));
             (
                 "counts words, and a block has several",
-                format!("`div + n + <>{list} + n` makes it the number of blocks"),
+                format!(
+                    "`<>{list}` is the number of words in a block, so `div + {tag} + <>{list} + {tag}` gives the number of blocks"
+                ),
             )
         } else {
             return None;

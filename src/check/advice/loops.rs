@@ -148,10 +148,20 @@ impl Checker<'_, '_> {
                     matches!(*place, Operand::Slot(slot) if nodes[found.head..=index].iter().any(|node| reads(slot, node)))
                 })
         };
+        // With nothing changed, the loop's own test has decided another one of the same words.
+        let is_decided = |index: usize| {
+            let sides = Use::of(&self.checked, &nodes[index]).and_then(Use::compared);
+            let is_tested = |side: &&Operand| matches!(**side, Operand::Slot(slot) if found.test.actuals.iter().any(|own| is_slot(own, slot)));
+            index != found.head && sides.is_some_and(|sides| sides.iter().all(is_tested))
+        };
         let (mut reached, mut choice) = (vec![false; nodes.len()], None);
         reached[found.head] = true;
         for (index, node) in nodes.iter().enumerate().skip(found.head) {
-            if !reached[index] || !found.span.contains(node.span) || is_progress(index) {
+            if !reached[index]
+                || !found.span.contains(node.span)
+                || is_progress(index)
+                || is_decided(index)
+            {
                 continue;
             } else if matches!(node.step, Step::Chosen) {
                 choice = Some(node.span);
@@ -290,6 +300,8 @@ impl Checker<'_, '_> {
                 &Operand::Limit(first, Reference::Global(own)),
                 &Operand::Limit(end, Reference::Global(list)),
             ) if own == list && end == last && first == last => {
+                // A list that has grown since the start is walked through its new part.
+                is_fixed(bound, start.span.to(span)).then_some(())?;
                 let warning = warning(format!(
                     "this walk starts where it ends, at `{}{}`",
                     end.symbol(),

@@ -3,10 +3,11 @@
 //! A correct program may do any of these things on purpose, so each warning is kept to a narrow
 //! pattern. `choices` and `ranges` look at the alternatives of a rule as they are written, and `loops`
 //! at how its graph goes round. The others need to know which `sorts` of value reach each word, and
-//! `contents` works that out for a whole unit: `words` then visits each node, and finds addresses
-//! and counts that are taken for each other, with the help of `limits`, `characters` and
-//! `arithmetic`. `calls` tells them all what a node does.
+//! `contents` works that out for a whole unit: `words` then visits each node with the checks in
+//! `addresses`, `limits`, `characters` and `arithmetic`. `omissions` finds what the whole program
+//! never does. `calls` tells them all what a node does.
 
+mod addresses;
 mod arithmetic;
 mod calls;
 mod characters;
@@ -14,6 +15,7 @@ mod choices;
 mod contents;
 mod limits;
 mod loops;
+mod omissions;
 mod ranges;
 mod sorts;
 mod words;

@@ -1,28 +1,26 @@
-//! Addresses, counts and characters that are taken for each other.
+//! Visits each node of a unit with the sorts of value that reach it, and asks each check for a warning.
 
 use cranelift_entity::iter_entity_range;
 use rustc_hash::FxHashSet;
 
-use super::calls::{Shown, Use, is_at, is_slot, operands, stored};
+use super::calls::{Shown, Use, is_slot, operands, stored};
 use super::contents::Contents;
 use super::sorts::*;
 use crate::check::{
     Checker, Class, Element, ItemId, Meaning, Node, Operand, Reference, Rule, Sort, Step, Value,
-    Zone, shape_of,
+    Zone,
 };
 use crate::lang::{Affix, Next};
 use crate::source::Diagnostic;
 use crate::stdlib::{Effect, Operation};
-use crate::syntax::ListSort;
-
-const ADDRESSES: &str = "a list is indexed by addresses, which start at `<<list` and not at 0";
+use crate::syntax::{ListSort, phrases};
 
 /// A node with what is known of the words there.
 pub(super) struct Scene<'s, 'c, 'a> {
     pub checker: &'s Checker<'a, 'c>,
     pub rule: &'s Rule<'a>,
     contents: &'s std::cell::RefCell<Contents<'s, 'a>>,
-    slots: &'s [Content],
+    pub slots: &'s [Content],
 }
 
 impl Checker<'_, '_> {
@@ -33,7 +31,7 @@ impl Checker<'_, '_> {
             _ => None,
         });
         let rules: Vec<_> = rules.collect();
-        let is_open = self.module_of(0).is_some();
+        let is_open = self.module_of(0).is_some() || self.findings.is_partial;
         let Some((contents, states)) = Contents::of(&self.checked, &rules, is_open) else { return };
         let (contents, walked) = (contents.into(), self.lists_in_use(&rules));
         let places = rules
@@ -62,6 +60,10 @@ impl Checker<'_, '_> {
                 sums.extend(call.and_then(|call| scene.sum_of_codes(call)).map(|sum| (item, sum)));
                 prints_codes |= call.is_some_and(|call| scene.prints_codes(call));
             }
+        }
+        if !is_open {
+            warnings.extend(self.uncalled_rules(&rules));
+            warnings.extend(self.stores_for_pushes(&rules));
         }
         warnings.extend(sums.into_iter().filter(|_| prints_codes));
         for (item, warning) in warnings {
@@ -181,25 +183,7 @@ impl<'c> Scene<'_, 'c, '_> {
             format!("this compares `{place}`, and nothing ever changes it"),
         );
         let stored = self.checker.written(call.span, "$0 -> $1", &[&value, &place]);
-        Some(warning.hint("`=` compares; a value is stored with `->`").replace(call.span, stored))
-    }
-
-    /// An index that is no address in its list.
-    fn elements(&self, node: &Node) -> Option<Diagnostic> {
-        operands(node).find_map(|operand| {
-            let Operand::Element(element) = operand else { return None };
-            let (index, tag) = (self.content(&element.index), self.spelt(&element.index));
-            if index.is_or_zero(NUMBER) {
-                let message = format!("the index `{tag}` is a count, not an address");
-                return Some(Diagnostic::error(element.span, message).note(ADDRESSES).hint("start a walk with `<<list -> p`, and step with `next + list + p`; `add + <<list + n + p` gives the address of word `n`; a stack grows by `(* x -> s *) s`"));
-            }
-            let (own, list) = (index.list?, global(element.list)?);
-            (index.is(ADDRESS) && own != list).then(|| {
-                let (own, list) = (self.tag(own), self.tag(list));
-                let message = format!("`{tag}` is an address in `{own}`, not in `{list}`");
-                Diagnostic::error(element.span, message).hint("no two lists share an address; walk each with an index of its own, or make one list with two fields")
-            })
-        })
+        Some(warning.hint(phrases::COMPARES).replace(call.span, stored))
     }
 
     fn classification(&self, node: &Node) -> Option<Diagnostic> {
@@ -240,93 +224,6 @@ impl<'c> Scene<'_, 'c, '_> {
                 )),
             })
         })
-    }
-
-    pub fn step_into_block(&self, call: Use) -> Option<Diagnostic> {
-        let (slot, way) = call.step()?;
-        let is_by_one = matches!(call.actuals, [_] | [_, Operand::Value(Value::Number(1)), _]);
-        let index = self.slots[slot as usize];
-        let list = index.list.filter(|_| is_by_one && index.is(ADDRESS))?;
-        let names_field =
-            |operand: &Operand| is_at(operand, slot) && self.spelt(operand).contains('*');
-        let is_wide = matches!(self.checker[list].sort, Sort::List(_, fields) if shape_of(fields).calibre > 1);
-        let is_walk =
-            || self.compares(&Operand::Slot(slot), |end| matches!(end, Operand::Limit(..)));
-        (is_wide && is_walk() && self.rule.nodes.iter().flat_map(operands).any(names_field))
-            .then_some(())?;
-        let (index, list) = (self.spelt(&Operand::Slot(slot)), self.tag(list));
-        let rule = if way.is_gt() { "next" } else { "previous" };
-        let message =
-            format!("this moves `{index}` by one word, but a block of `{list}` has several");
-        let stepped = self.checker.written(call.span, "$0 + $1 + $2", &[rule, list, &index]);
-        let warning = Diagnostic::error(call.span, message);
-        Some(warning.hint(format!("`{rule}` steps by a whole block")).replace(call.span, stepped))
-    }
-
-    fn address_and_count(&self, call: Use, one: &Operand, other: &Operand) -> Option<Diagnostic> {
-        let (address, count) = (self.content(one), self.content(other));
-        let is_limit = matches!(one, Operand::Limit(..));
-        // An address that is compared with 0 is tested for `nil`.
-        let is_count = if is_limit { count.is(NUMBER) } else { count.is_or_zero(NUMBER) };
-        // The greatest word so far may have been started at the first address.
-        let is_mixed = matches!(other, Operand::Element(element) if global(element.list) == address.list)
-            && address.has(ADDRESS)
-            && address.is(ADDRESS | NUMBER);
-        let is_sign = matches!(other, Operand::Value(Value::Number(..0)));
-        ((address.is(ADDRESS | STRING) || is_mixed) && is_count && !is_sign).then_some(())?;
-        let (tag, list) = (self.spelt(one), self.list_of(address));
-        let hint = match is_limit {
-            true => format!(
-                "a walk starts with `<<{list} -> p`; `list length + {list} + n` counts the words, and `<<{list} > >>{list}` tests whether there are none"
-            ),
-            false => format!(
-                "the word at that address is `{list}[{tag}]`, and `{tag} > >>{list}` tests for the end"
-            ),
-        };
-        Some(
-            Diagnostic::error(call.span, "this compares an address with a count")
-                .note(ADDRESSES)
-                .hint(hint),
-        )
-    }
-
-    /// A word that is printed or added up, where what it points at was meant.
-    pub fn address_for_word(&self, call: Use, word: &Operand) -> Option<Diagnostic> {
-        let prints_string = |message: String, list: &str, tag: &str| {
-            let printed = self.checker.written(call.span, "print string + $0 + $1", &[list, tag]);
-            Some(
-                Diagnostic::error(call.span, message)
-                    .hint(format!("`{printed}` prints the string")),
-            )
-        };
-        if let Operand::Element(element) = word
-            && global(element.list)
-                .map_or(self.content(&element.index).is(STRING), |list| self.is_text(list))
-        {
-            let list = self.spelt(&Operand::List(element.list));
-            let message =
-                format!("`{}` is one word of a packed string, not its text", self.spelt(word));
-            return prints_string(message, &list, &self.spelt(&element.index));
-        }
-        let content = self.content(word);
-        if !content.is_or_zero(ADDRESS | STRING) {
-            return None;
-        }
-        let (tag, list) = (self.spelt(word), self.list_of(content));
-        if !content.has(ADDRESS) {
-            return prints_string(
-                format!("this prints the address `{tag}`, not the string there"),
-                list,
-                &tag,
-            );
-        }
-        let warning = Diagnostic::error(
-            call.span,
-            format!("`{tag}` is an address in `{list}`, not the word there"),
-        );
-        Some(warning.hint(format!(
-            "the word is `{list}[{tag}]`; `list length + {list} + n` gives the number of words"
-        )))
     }
 
     /// Whether the rule compares a slot with something that suits it.

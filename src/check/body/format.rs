@@ -7,6 +7,8 @@ use crate::source::{Diagnostic, Span};
 use crate::stdlib::{Code, Effect, Primitive};
 use crate::syntax::{Call, Operand, Source, Text};
 
+const OWN_CALL: &str = "a string in a list is printed by a call of its own";
+
 impl Builder<'_, '_, '_> {
     pub fn check_format(&mut self, call: &Call, callee: ItemId) {
         let Meaning::Primitive(rule) = self.checker[callee].meaning else { return };
@@ -34,7 +36,12 @@ impl Builder<'_, '_, '_> {
             ));
         }
         let scan = scan(text, format.span, written);
-        if let Some(warning) = scan.mistake {
+        if let Some(mut warning) = scan.mistake {
+            if let Some(calls) = self.without_string_marks(call, format, values) {
+                warning = warning
+                    .hint(OWN_CALL)
+                    .replace(call.rule.span.to(values[values.len() - 1].span), calls);
+            }
             warnings.push((Check::FormatMistake, warning));
         } else if call.anchor.is_some() || values.len() == scan.wanted {
             // The number of values is not known if the caller's own blocks are passed on.
@@ -94,6 +101,37 @@ impl Builder<'_, '_, '_> {
         }
     }
 
+    /// The calls that print what a format with `%s` was meant to, if each string's list is known.
+    fn without_string_marks(
+        &mut self,
+        call: &Call,
+        format: &Source,
+        values: &[Source],
+    ) -> Option<String> {
+        let checker = &mut *self.checker;
+        let text = checker.text(format.span).strip_prefix('"')?.strip_suffix('"')?;
+        (text.contains("%s") && !text.contains("%%s") && call.anchor.is_none()).then_some(())?;
+        let plus = checker.written(format.span, " + ", &[]);
+        let file = call.actuals.first().filter(|first| first.span.end <= format.span.start);
+        let file = file.map_or(String::new(), |file| format!("{plus}{}", checker.text(file.span)));
+        let prints_string = if file.is_empty() { "print string" } else { "put string" };
+        let (mut values, mut calls) = (values.iter(), Vec::new());
+        for (index, piece) in text.split("%s").enumerate() {
+            if index > 0 {
+                let string = checker.as_string(values.next()?)?;
+                calls.push(format!("{prints_string}{file}{plus}{string}"));
+            }
+            let scan =
+                Some(scan(piece, format.span, piece)).filter(|scan| scan.mistake.is_none())?;
+            let mut printed = format!("{}{file}{plus}\"{piece}\"", checker.text(call.rule.span));
+            for _ in 0..scan.wanted {
+                printed.extend([&plus, checker.text(values.next()?.span)]);
+            }
+            calls.extend((!piece.is_empty()).then_some(printed));
+        }
+        values.next().is_none().then(|| calls.join(", "))
+    }
+
     /// `print string + "done%n"`
     fn advise_on_plain_string(&mut self, call: &Call, rule: &Primitive) {
         if let [only] = &call.actuals[..]
@@ -127,7 +165,7 @@ impl Builder<'_, '_, '_> {
             && let Some(string) = self.checker.as_string(value)
         {
             let printed = self.checker.written(value.span, ", print string + $0", &[&string]);
-            let warning = warning.hint("a string in a list is printed by a call of its own");
+            let warning = warning.hint(OWN_CALL);
             let tail = Span { start: format.span.end, end: value.span.end };
             return if wanted == 0 && !open.ends_with("%n") {
                 warning.replace(tail, printed)

@@ -6,7 +6,7 @@ use crate::check::Checker;
 use crate::lang::Check;
 use crate::lang::{Affix, RuleKind};
 use crate::source::{Diagnostic, Span};
-use crate::syntax::Symbol;
+use crate::syntax::{Symbol, phrases};
 
 /// There has been no side effect.
 const PURE: u64 = 1;
@@ -129,9 +129,7 @@ impl Flow<'_, '_> {
                 "add an out affix such as `+ result>` to its head, and store the result there",
             );
         }
-        error
-            .hint("`>x` is a copy; the caller sees a change only of `>x>` or `x>`")
-            .fix("give the changes back", edits)
+        error.hint(phrases::COPY).fix("give the changes back", edits)
     }
 
     fn report_failure(&self, checker: &mut Checker, has_effect: bool) {

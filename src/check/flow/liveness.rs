@@ -1,11 +1,12 @@
 //! Finds the values that nothing reads.
 
 use super::unset::slots_in;
-use super::{Blocks, Chunk, Flow, Touch};
+use super::{Access, Blocks, Chunk, Flow, Touch};
 use crate::check::{Checker, Meaning, Operand, Sort, Step};
 use crate::lang::Affix;
 use crate::lang::{Check, Mark};
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, Span};
+use crate::syntax::phrases;
 
 impl Flow<'_, '_> {
     /// By place, the slots of a chunk whose value may still be read.
@@ -51,7 +52,7 @@ impl Flow<'_, '_> {
         node: usize,
         chunk: Chunk,
         mut live: u64,
-        mut unread: impl FnMut(&super::Access),
+        mut unread: impl FnMut(&Access),
     ) -> u64 {
         for access in self.graph.late(node).iter().rev() {
             let bit = chunk.bit(access.slot);
@@ -67,12 +68,7 @@ impl Flow<'_, '_> {
     }
 
     /// The warning for an unread result that its writer expects the caller, or a global, to get.
-    fn lost_change(
-        &self,
-        checker: &Checker,
-        node: usize,
-        access: &super::Access,
-    ) -> Option<Diagnostic> {
+    fn lost_change(&self, checker: &Checker, node: usize, access: &Access) -> Option<Diagnostic> {
         let (slot, tag) = (access.slot as usize, self.rule.tag_of(access.slot));
         let is_step = |step: &Step| match step {
             Step::Call { callee, .. } => {
@@ -84,10 +80,7 @@ impl Flow<'_, '_> {
         if access.touch != Touch::Store && !(is_advised && is_step(&self.rule.nodes[node].step)) {
             return None;
         }
-        let warning = Diagnostic::error(
-            access.span,
-            format!("the value stored in {} is never read", checker.quoted(access.span)),
-        );
+        let warning = never_read(checker, access);
         if self.head.types.affixes.get(slot) == Some(&Affix::In) {
             if let Step::Call { actuals, .. } = &self.rule.nodes[node].step
                 && matches!(actuals[..], [Operand::Variable(_), _])
@@ -100,11 +93,7 @@ impl Flow<'_, '_> {
                 return Some(explained);
             }
             let affix = if self.graph.usage[slot].is_read { Affix::InOut } else { Affix::Out };
-            return Some(checker.redirected(
-                warning.hint("`>x` is a copy; the caller sees a change only of `>x>` or `x>`"),
-                slot,
-                affix,
-            ));
+            return Some(checker.redirected(warning.hint(phrases::COPY), slot, affix));
         }
         let mut globals =
             checker.scope.tags.get(&tag.symbol).into_iter().flatten().map(|&item| &checker[item]);
@@ -112,7 +101,7 @@ impl Flow<'_, '_> {
             let warning = warning
                 .related(tag.span, "this hides the global")
                 .related(global.name.span, "this is not changed");
-            return Some(warning.hint("a global needs no mention in the head of a rule"));
+            return Some(warning.hint(phrases::GLOBAL_IN_HEAD));
         }
         let jumps =
             |node: usize| matches!(self.rule.nodes[node].step, Step::Terminator(Mark::Jump));
@@ -121,6 +110,34 @@ impl Flow<'_, '_> {
             .is_some_and(|next| next < self.success() && jumps(next));
         let hint = "the jump leads to a member that sets it anew; set it before the label, outside the loop";
         (access.touch == Touch::Update && goes_round).then(|| warning.hint(hint))
+    }
+
+    fn unread_store(&self, checker: &Checker, node: usize, access: &Access) -> Diagnostic {
+        let warning = never_read(checker, access);
+        match self.next_store(node, access.slot) {
+            Some((later, place)) => {
+                checker.explain_overwriting(warning, self.rule, [node, later], place)
+            }
+            None => warning.hint(
+                "use it, or store it where it is needed; `#` takes a result that is not wanted",
+            ),
+        }
+    }
+
+    /// The node that stores in the slot soon after `node`, if all goes well, and its actual for it.
+    fn next_store(&self, node: usize, slot: u32) -> Option<(usize, Span)> {
+        const REACH: usize = 50;
+        let next = |&node: &usize| {
+            self.place(self.rule.nodes[node].success).filter(|&next| next < self.success())
+        };
+        let later = std::iter::successors(next(&node), next).take(REACH);
+        later.take_while(|&later| later != node).find_map(|later| {
+            let mut accesses = self.graph.late(later).iter();
+            Some((
+                later,
+                accesses.find(|each| each.slot == slot && each.touch == Touch::Store)?.span,
+            ))
+        })
     }
 
     pub fn check_unread(&self, checker: &mut Checker) {
@@ -138,23 +155,15 @@ impl Flow<'_, '_> {
                             _ => checker.findings.advise(warning),
                         };
                     }
-                    let (check, hint) = match access.touch {
-                        Touch::Store => {
-                            (Check::UnreadValue, Some("use it, or store it where it is needed; `#` takes a result that is not wanted"))
-                        }
-                        Touch::Update => (Check::UnreadInoutResult, None),
-                        _ => return,
-                    };
-                    checker.report(check, |checker| {
-                        let message = format!(
-                            "the value stored in {} is never read",
-                            checker.quoted(access.span)
-                        );
-                        Diagnostic {
-                            hint: hint.map(str::to_owned),
-                            ..Diagnostic::error(access.span, message)
-                        }
-                    });
+                    match access.touch {
+                        Touch::Store => checker.report(Check::UnreadValue, |checker| {
+                            self.unread_store(checker, node, access)
+                        }),
+                        Touch::Update => checker.report(Check::UnreadInoutResult, |checker| {
+                            never_read(checker, access)
+                        }),
+                        _ => {}
+                    }
                 });
             }
             let incoming = self.mask(chunk, |affix, _| matches!(affix, Affix::In | Affix::InOut));
@@ -179,4 +188,9 @@ impl Flow<'_, '_> {
             }
         }
     }
+}
+
+fn never_read(checker: &Checker, access: &Access) -> Diagnostic {
+    let message = format!("the value stored in {} is never read", checker.quoted(access.span));
+    Diagnostic::error(access.span, message)
 }

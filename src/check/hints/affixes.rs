@@ -4,11 +4,9 @@ use crate::check::{Checker, ItemId, Meaning, Sort};
 use crate::lang::{Affix, RuleKind, Signature};
 use crate::source::{Diagnostic, Span};
 use crate::stdlib::{Code, Effect, Operation, Primitive};
-use crate::syntax::{Call, Name, Notation, Operand, Source};
+use crate::syntax::{Call, Name, Notation, Operand, Source, phrases};
 
 pub const NEVER_ADDS: &str = "`+` introduces an affix and never adds; compute first, as in `add + a + b + sum`, and pass the result";
-pub const RESULT_LAST: &str =
-    "a rule has no value: it stores its result in an out affix, here the last";
 
 pub fn is_string(actual: &Source) -> bool {
     matches!(actual.operand, Operand::Text(_))
@@ -180,7 +178,7 @@ impl Checker<'_, '_> {
                 ("it takes two operands at a time", Some("$R + $0 + $1 + $3, $R + $3 + $2 + $3"))
             }
             (Some(_), 2) if formals == [Affix::In, Affix::In, Affix::Out] && first_is_tag => {
-                (RESULT_LAST, Some("$R + $0 + $1 + $0"))
+                (phrases::RESULT_IN_AFFIX, Some("$R + $0 + $1 + $0"))
             }
             _ if given + 1 == formals.len()
                 && matches!(formals[0], Affix::Table(_) | Affix::Stack(_))
@@ -193,7 +191,9 @@ impl Checker<'_, '_> {
             {
                 ("its first affix is the list", None)
             }
-            _ if given + 1 == formals.len() && formals[given] == Affix::Out => (RESULT_LAST, None),
+            _ if given + 1 == formals.len() && formals[given] == Affix::Out => {
+                (phrases::RESULT_IN_AFFIX, None)
+            }
             _ if given == formals.len() + 1
                 && primitive.is_none()
                 && !formals.contains(&Affix::Out)
@@ -272,20 +272,12 @@ impl Checker<'_, '_> {
                 if call.notation == Notation::Transport
                     && matches!(first.operand, Operand::Name(_) | Operand::Element(_)) =>
             {
-                Some(self.rewritten(
-                    error.hint("the value comes first, and the arrow points at the place"),
-                    call,
-                    "$1 -> $0",
-                ))
+                Some(self.rewritten(error.hint(phrases::ARROW), call, "$1 -> $0"))
             }
             ([first, _, _], Affix::Out)
                 if name_of(first).is_some() && self.primitive_of(call).is_some() =>
             {
-                Some(self.rewritten(
-                    error.hint("the operands come first, and the place for the result last"),
-                    call,
-                    "$R + $1 + $2 + $0",
-                ))
+                Some(self.rewritten(error.hint(phrases::OPERANDS_FIRST), call, "$R + $1 + $2 + $0"))
             }
             (_, Affix::Out | Affix::InOut) => Some(error.hint(
                 "the rule stores a result in this affix, so it must be a variable or a local",

@@ -4,7 +4,7 @@ use crate::check::Checker;
 use crate::check::position::{Position, call_of, callee, relation_of};
 use crate::lang::Limit;
 use crate::source::Diagnostic;
-use crate::syntax::{Action, Member, Notation, Operand, Symbol};
+use crate::syntax::{Action, Member, Notation, Operand, Symbol, phrases};
 
 impl Checker<'_, '_> {
     /// `a > b, a -> m, b -> m` and `x < 0, this, x > 0, that`: one alternative that was meant as two.
@@ -34,11 +34,7 @@ impl Checker<'_, '_> {
             .filter_map(|[one, other]| Some((self.sign_between(one.span, other.span, ',')?, ";")));
         let commas: Vec<_> = commas.collect();
         let error = error.related(commas.first()?.0, "this goes on with the same alternative");
-        Some(
-            error
-                .hint("`,` means \"and then\"; for \"or else\" write `;`")
-                .fix("write `;` for `,`", commas),
-        )
+        Some(error.hint(phrases::OR_ELSE).fix("write `;` for `,`", commas))
     }
 
     /// A comma before a final `+`, or between two lines that are laid out as alternatives.
@@ -56,7 +52,7 @@ impl Checker<'_, '_> {
         };
         let comma = self.sign_between(members[second - 1].span, members[second].span, ',')?;
         let error = error.related(comma, "this goes on with the same alternative");
-        let error = error.hint("`,` means \"and then\"; for \"or else\" write `;`");
+        let error = error.hint(phrases::OR_ELSE);
         Some(error.fix("write `;` for `,`", [(comma, ";")]))
     }
 

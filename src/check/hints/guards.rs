@@ -7,7 +7,7 @@
 use crate::check::position::{Position, call_of, callee, end_of, relation_of};
 use crate::check::{Checker, ItemId, Sort};
 use crate::source::{Diagnostic, Span};
-use crate::syntax::{Action, Body, Notation, Operand, Symbol};
+use crate::syntax::{Action, Body, Notation, Operand, Symbol, phrases};
 
 pub const ONLY_THE_GUARD: &str = "only the first member of an alternative chooses it; if a later one fails, the next alternative is not tried";
 const NOTHING_OTHERWISE: &str =
@@ -101,11 +101,7 @@ impl<'a> Checker<'a, '_> {
         let member = position.member();
         let call = relation_of(member).filter(|call| call.rule.symbol == Symbol::EQUAL)?;
         matches!(call.actuals[0].operand, Operand::Name(_) | Operand::Element(_)).then_some(())?;
-        Some(self.rewritten(
-            error.hint("`=` compares; a value is stored with `->`"),
-            call,
-            "$1 -> $0",
-        ))
+        Some(self.rewritten(error.hint(phrases::COMPARES), call, "$1 -> $0"))
     }
 
     /// The member whose failure is not caught: a group of tests counts as one.
@@ -279,11 +275,7 @@ impl<'a> Checker<'a, '_> {
             }
             edits.push((self.sign_between(pair[0].span, pair[1].span, ';')?, ","));
         }
-        Some(
-            error
-                .hint("`;` means \"or else\"; for \"and then\" write `,`")
-                .fix("write `,` for `;`", edits),
-        )
+        Some(error.hint(phrases::AND_THEN).fix("write `,` for `;`", edits))
     }
 
     /// For a loop at `span` that can only go round or fail.

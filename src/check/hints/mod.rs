@@ -83,7 +83,7 @@ impl<'c> Checker<'_, 'c> {
     }
 
     /// The separator between two members or alternatives.
-    fn sign_between(&self, before: Span, after: Span, sign: char) -> Option<Span> {
+    pub fn sign_between(&self, before: Span, after: Span, sign: char) -> Option<Span> {
         let gap = Span { start: before.end, end: after.start };
         let start = gap.start + self.text(gap).find(sign)? as u32;
         Some(Span { start, end: start + 1 })

@@ -1,10 +1,10 @@
 //! Tags that are declared, but as another sort of thing than their place asks for.
 
-use super::affixes::{NEVER_ADDS, RESULT_LAST};
+use super::affixes::NEVER_ADDS;
 use crate::check::{Checker, ItemId, Meaning, Sort};
 use crate::lang::Affix;
 use crate::source::{Diagnostic, Span};
-use crate::syntax::{ListSort, Notation, quote};
+use crate::syntax::{ListSort, Notation, phrases, quote};
 
 impl Checker<'_, '_> {
     /// A formal that is declared as a word, and used as a list.
@@ -72,7 +72,7 @@ impl Checker<'_, '_> {
                     Some(error.hint("a rule has no value; it stores its result in an out affix, declared like `+ result>`"))
                 } else if is_source && call.actuals.len() == 2 && signature.affixes == [Affix::Out]
                 {
-                    Some(self.rewritten(error.hint(RESULT_LAST), call, "$0 + $1"))
+                    Some(self.rewritten(error.hint(phrases::RESULT_IN_AFFIX), call, "$0 + $1"))
                 } else if declared == Span::NONE
                     && (self.formal_for(call, span)?.is_stored() || self.is_stored_anywhere(tag))
                 {
@@ -148,7 +148,7 @@ impl Checker<'_, '_> {
                 .replace(span, format!(">>{list}")),
             count => {
                 let address = self.written(span, "addmult + $1 + <>$0 + <<$0 + p", &[list, count]);
-                error.hint(format!("`{address}` gives the address of block {count}, counted from 0, in a local `p`; then write `{list}[p]`"))
+                error.hint(format!("`{address}` gives the address of block {count}, counted from 0, in a local `p`; then write `{list}[p]`")).note(format!("`<>{list}` is the number of words in a block"))
             }
         })
     }

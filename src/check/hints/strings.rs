@@ -6,7 +6,7 @@ use crate::check::{Checker, Sort};
 use crate::lang::Affix;
 use crate::source::{Diagnostic, Span};
 use crate::stdlib::{Code, Effect, Scope};
-use crate::syntax::{Call, Notation, Operand, Source};
+use crate::syntax::{Call, Notation, Operand, Source, phrases};
 
 impl Checker<'_, '_> {
     /// The two affixes for the string that an actual was meant to be.
@@ -105,7 +105,7 @@ impl Checker<'_, '_> {
                 .hint(hint)
             }
             "\"\\n\"" | "\"%n\"" => error.hint("the character that ends a line is `newline`").replace(string.span, "newline"),
-            _ if text.chars().count() == "\"a\"".len() && self.primitive_of(call).is_none_or(|own| !own.tag.ends_with(" int")) => error.hint("a character is written between slashes").replace(string.span, text.replace('"', "/")),
+            _ if text.chars().count() == "\"a\"".len() && self.primitive_of(call).is_none_or(|own| !own.tag.ends_with(" int")) => error.hint(phrases::SLASHES).replace(string.span, text.replace('"', "/")),
             _ if call.notation == Notation::Transport => error.hint("a value is stored from left to right, and a word cannot hold a string"),
             _ if self.primitive_of(call).is_some_and(|own| matches!(own.code, Code::Forward { .. })) => self.printed(error, call, ""),
             _ if self.primitive_of(call).is_some() => error.hint("this rule works on words; the module `text` has rules for strings"),

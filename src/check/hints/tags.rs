@@ -5,7 +5,9 @@ use crate::check::{Checker, Export, ItemId, Sort, standard};
 use crate::lang::{how_to_choose, other_dialect};
 use crate::source::{Diagnostic, Dialect, Kind, Span};
 use crate::stdlib::Primitive;
-use crate::syntax::{Action, Call, Name, Notation, Operand, Symbol, Tag, nearest, quote, spelling};
+use crate::syntax::{
+    Action, Call, Name, Notation, Operand, Symbol, Tag, nearest, phrases, quote, spelling,
+};
 
 /// What the place of a tag asks for.
 #[derive(Clone, Copy)]
@@ -374,7 +376,7 @@ impl<'a> Checker<'a, '_> {
                 spelling(text)
             )),
             Role::Constant if is_letter && self.rule.is_some() => error
-                .hint("a character is written between slashes")
+                .hint(phrases::SLASHES)
                 .replace(name.span, format!("/{text}/")),
             Role::Constant if self.is_in_filling(name.span) => error.hint(format!("only constants may stand here; text is written `\"{text}\"`, and a character like `/a/`")),
             Role::Rule(_) | Role::Constant => error,

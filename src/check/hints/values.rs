@@ -1,11 +1,12 @@
-//! Locals and out affixes that are read before they are set.
+//! Values that are read before they are set, or set and never read.
 
+use super::span_of;
 use crate::check::position::{Position, call_of, relation_of};
 use crate::check::{self, Checker, Meaning, Rule, Sort, Step};
 use crate::lang::Affix;
 use crate::source::{Diagnostic, Span};
 use crate::stdlib::{Code, Operation};
-use crate::syntax::{Notation, Operand, Symbol, Tag};
+use crate::syntax::{Notation, Operand, Symbol, Tag, phrases};
 
 impl Checker<'_, '_> {
     /// `declared` is the tag in the head, and `slot` its place among the formals and locals.
@@ -43,11 +44,7 @@ impl Checker<'_, '_> {
             let is_pair = call.actuals.len() == 2
                 && matches!(call.actuals[1].operand, Operand::Name(_) | Operand::Element(_));
             if call.notation == Notation::Transport && is_pair && !is_ever_set && !is_formal {
-                return Some(self.rewritten(
-                    error.hint("the value comes first, and the arrow points at the place"),
-                    call,
-                    "$1 -> $0",
-                ));
+                return Some(self.rewritten(error.hint(phrases::ARROW), call, "$1 -> $0"));
             }
             let is_arithmetic =
                 self.signature_of(call)?.affixes == [Affix::In, Affix::In, Affix::Out];
@@ -57,7 +54,7 @@ impl Checker<'_, '_> {
                 && !is_formal
             {
                 return Some(self.rewritten(
-                    error.hint("the operands come first, and the place for the result last"),
+                    error.hint(phrases::OPERANDS_FIRST),
                     call,
                     "$R + $1 + $2 + $0",
                 ));
@@ -83,7 +80,7 @@ impl Checker<'_, '_> {
         }) {
             let error = error
                 .related(self[global].name.span, "the local hides this")
-                .hint("a global needs no mention in the head of a rule");
+                .hint(phrases::GLOBAL_IN_HEAD);
             let before = self
                 .text(Span { start: rule.head.span.start, end: declared.span.start })
                 .trim_end()
@@ -146,7 +143,7 @@ impl Checker<'_, '_> {
         let call = self
             .call_around(error.primary.span)
             .filter(|call| call.notation == Notation::Transport)?;
-        let hint = "the value comes first, and the arrow points at the place";
+        let hint = phrases::ARROW;
         Some(self.rewritten(error.hint(hint), call, "$1 -> $0"))
     }
 
@@ -167,8 +164,11 @@ impl Checker<'_, '_> {
             ref other => matches!(other, check::Operand::Variable(_)),
         };
         if matches!(self.actuals_of(call)[..], [one, other, _] if one == other && is_kept) {
-            let hint = "the operands come first, and the place for the result last";
-            return Some(self.rewritten(warning.hint(hint), call, "$R + $1 + $2 + $0"));
+            return Some(self.rewritten(
+                warning.hint(phrases::OPERANDS_FIRST),
+                call,
+                "$R + $1 + $2 + $0",
+            ));
         }
         let guard = relation_of(&position.body.alternatives[0].members[0])?;
         let is_whole = std::ptr::eq(position.body, self.rule?.body);
@@ -188,6 +188,43 @@ impl Checker<'_, '_> {
         )
     }
 
+    /// For a value that is stored at one node and never read, as the next one stores in `place`.
+    pub fn explain_overwriting(
+        &self,
+        warning: Diagnostic,
+        rule: &Rule,
+        nodes: [usize; 2],
+        place: Span,
+    ) -> Diagnostic {
+        let warning = warning.related(place, "this stores another value in it");
+        let (Some(call), Step::Call { callee, actuals, .. }) =
+            (self.call_around(place), &rule.nodes[nodes[1]].step)
+        else {
+            return warning;
+        };
+        let gives_last = matches!(self[*callee].sort, Sort::Rule(signature, _)
+            if matches!(signature.affixes, [inputs @ .., Affix::Out]
+                if !inputs.is_empty() && inputs.iter().all(|&affix| affix == Affix::In)));
+        // A 0 is more likely a start that was not needed than a value that was meant to be read.
+        let is_start = matches!(&rule.nodes[nodes[0]].step, Step::Call { actuals, .. }
+            if matches!(actuals[..], [check::Operand::Value(check::Value::Number(0)), _]));
+        let takes_result = matches!(
+            actuals[0],
+            check::Operand::Slot(_) | check::Operand::Variable(_) | check::Operand::Element(_)
+        );
+        if !gives_last || is_start || !takes_result || call.notation != Notation::Named {
+            return warning.hint("read the value before that, or leave out the member that stores it; `#` takes a result that is not wanted");
+        }
+        let mut parts = self.actuals_of(call);
+        parts.rotate_left(1);
+        parts.insert(0, self.text(call.rule.span));
+        let turned = parts.join(&self.written(place, " + ", &[]));
+        warning
+            .note(format!("{} stores its result in its last affix", self.quoted(call.rule.span)))
+            .hint(phrases::OPERANDS_FIRST)
+            .replace(span_of(call), turned)
+    }
+
     /// `getc + c; putc + c`
     fn after_failed_setter(&mut self, error: Diagnostic, position: Position) -> Option<Diagnostic> {
         let previous = &position.body.alternatives[position.alternative.checked_sub(1)?];
@@ -196,8 +233,6 @@ impl Checker<'_, '_> {
         let actual = call.actuals.iter().find(|actual| self.text(actual.span) == tag)?;
         (self.formal_for(call, actual.span)? == Affix::Out).then_some(())?;
         let semicolon = self.sign_between(previous.span, position.alternative().span, ';')?;
-        Some(
-            error.hint("`;` means \"or else\"; for \"and then\" write `,`").replace(semicolon, ","),
-        )
+        Some(error.hint(phrases::AND_THEN).replace(semicolon, ","))
     }
 }

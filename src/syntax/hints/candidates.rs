@@ -10,12 +10,11 @@ use super::outline::key;
 use super::site::{RELATIONS, Site};
 use super::words::Class;
 use crate::source::{Edit, Fix, Kind, Span};
+use crate::syntax::phrases;
 use crate::syntax::token::Keyword;
 
 /// Longer heads and calls are left alone.
 const MOST_AFFIXES: usize = 6;
-const OR_ELSE: &str = "`,` means \"and then\"; for \"or else\" write `;`";
-const AND_THEN: &str = "`;` means \"or else\"; for \"and then\" write `,`";
 const DIRECTIONS: &str =
     "`+ >x` comes in, `+ x>` goes out and `+ >x>` does both; `+ t[]` is a list, and `- x` a local";
 
@@ -109,16 +108,11 @@ impl Gatherer<'_, '_> {
         (opened != closed && matches!(after.class, Class::Keyword | Class::Edge)).then_some(())?;
         for index in words {
             let (before, word) = (site.word(index - 1), site.word(index));
-            if opened > closed && word.is(", ; . )") {
+            let ends_group = word.is(", ; . )");
+            if opened > closed && (ends_group || before.is("*") || site.word(index + 1).is("[")) {
+                let rank = 2 - u8::from(ends_group && before.is("+"));
                 self.add(
-                    2 - u8::from(before.is("+")),
-                    "write `)`",
-                    "a parenthesis must be closed",
-                    &[(before.span.after(), ")")],
-                );
-            } else if opened > closed && (before.is("*") || site.word(index + 1).is("[")) {
-                self.add(
-                    2,
+                    rank,
                     "write `)`",
                     "a parenthesis must be closed",
                     &[(before.span.after(), ")")],
@@ -195,9 +189,9 @@ impl Gatherer<'_, '_> {
         for index in (start + 1..).take_while(is_inside) {
             let (word, ends_line) = (site.word(index), site.word(index + 1).starts_line);
             if word.is(";") {
-                self.add(3, "write `,` for `;`", AND_THEN, &[(word.span, ",")]);
+                self.add(3, "write `,` for `;`", phrases::AND_THEN, &[(word.span, ",")]);
             } else if word.is(",") && ends_line {
-                self.add(2, "write `;` for `,`", OR_ELSE, &[(word.span, ";")]);
+                self.add(2, "write `;` for `,`", phrases::OR_ELSE, &[(word.span, ";")]);
             }
         }
     }
@@ -228,7 +222,7 @@ impl Gatherer<'_, '_> {
             let sides =
                 [site.text(member.start..equals.start), site.text(equals.start + 1..equals.end)];
             let stored = site.style.fill("$1 -> $0", &sides);
-            let hint = "`=` compares; a value is stored with `->`";
+            let hint = phrases::COMPARES;
             self.add(1, "store it", hint, &[(site.span(member), &stored)]);
         }
     }
@@ -242,7 +236,7 @@ impl Gatherer<'_, '_> {
             let (from, to) =
                 (site.text(member.start..arrow.start), site.text(arrow.start + 1..arrow.end));
             let turned = site.style.fill("$1 -> $0", &[from, to]);
-            let hint = "the value comes first, and the arrow points at the place";
+            let hint = phrases::ARROW;
             return self.add(1, "turn it round", hint, &[(site.span(member), &turned)]);
         }
         if member.len() == 1 {
@@ -277,7 +271,7 @@ impl Gatherer<'_, '_> {
             .filter(|word| word.is_tag() && is_short)
             .take(2 * MOST_AFFIXES)
         {
-            let hint = "a rule has no value: it stores its result in an out affix, here the last";
+            let hint = phrases::RESULT_IN_AFFIX;
             offer(2, "name a place for the result", hint, &[&given[..], &[own.text]].concat());
         }
         for list in site.outline.lists().filter(|list| !given.contains(list)).take(MOST_AFFIXES) {
@@ -309,7 +303,13 @@ impl Gatherer<'_, '_> {
             let span = site.gap(arrow.start).to(site.word(arrow.start + 1).span);
             self.add(1, "make it an out affix", DIRECTIONS, &[(span, &result)]);
         }
-        let pieces = self.pieces(opener + 1..colon, "+ -");
+        self.directions(opener + 1..colon);
+    }
+
+    /// Another direction for one formal or local of a head, or the opposite one for all formals.
+    fn directions(&mut self, head: Range<usize>) {
+        let (site, colon) = (self.site, head.end);
+        let pieces = self.pieces(head, "+ -");
         let tag = |piece: &Range<usize>| {
             let mut tags = piece.clone().map(|index| site.word(index)).filter(|word| word.is_tag());
             tags.next().filter(|_| tags.next().is_none()).map(|word| word.text)
@@ -344,7 +344,8 @@ impl Gatherer<'_, '_> {
                 );
             }
         }
-        let turned: Option<String> = pieces[..first_local.unwrap_or(pieces.len())]
+        let formals = &pieces[..first_local.unwrap_or(pieces.len())];
+        let turned: Option<String> = formals
             .iter()
             .map(|piece| {
                 let marks = (site.word(piece.start + 1).is(">"), site.word(piece.end - 1).is(">"));
@@ -355,9 +356,7 @@ impl Gatherer<'_, '_> {
                 })
             })
             .collect();
-        if let (Some(turned), [first, .., last]) =
-            (turned, &pieces[..first_local.unwrap_or(pieces.len())])
-        {
+        if let (Some(turned), [first, .., last]) = (turned, formals) {
             let edit = (span(first).to(span(last)), &turned[..]);
             self.add(3, "turn the directions round", DIRECTIONS, &[edit]);
         }

@@ -4,6 +4,7 @@ use super::denotations::STRING_IS_NO_VALUE;
 use super::site::Site;
 use super::words::Class;
 use crate::source::{Diagnostic, Kind};
+use crate::syntax::phrases;
 use crate::syntax::token::Keyword;
 
 /// `'pragmat' require "text".`
@@ -26,9 +27,8 @@ pub fn word(site: &Site) -> Option<Diagnostic> {
     let whole = site.span(opener..end);
     if here.class == Class::String {
         if here.text.chars().count() == "\"a\"".len() {
-            let error = site
-                .instead(here.span, "a string is not a character")
-                .hint("a character is written between slashes");
+            let error =
+                site.instead(here.span, "a string is not a character").hint(phrases::SLASHES);
             return Some(error.replace(here.span, here.text.replace('"', "/")));
         }
         let hint = format!(

@@ -3,7 +3,7 @@
 use super::site::{RELATIONS, Site};
 use super::words::{Class, Word};
 use crate::source::{Diagnostic, Span};
-use crate::syntax::quote;
+use crate::syntax::{phrases, quote};
 
 pub const STRING_IS_NO_VALUE: &str =
     "a string lies in a list, and a word can hold only its address";
@@ -132,11 +132,7 @@ pub fn in_apostrophes(site: &Site) -> Option<Diagnostic> {
     Some(match character(inner).filter(|_| !is_format) {
         Some(written) => site
             .instead(word.span, "apostrophes enclose a keyword, not a character")
-            .hint(if inner.starts_with('\\') {
-                NO_ESCAPES
-            } else {
-                "a character is written between slashes"
-            })
+            .hint(if inner.starts_with('\\') { NO_ESCAPES } else { phrases::SLASHES })
             .replace(word.span, written),
         None => site
             .instead(word.span, "apostrophes enclose a keyword, not a string")
@@ -169,7 +165,7 @@ pub fn bare_character(site: &Site) -> Option<Diagnostic> {
         sign if next.is(", ; . )") && !here.is(", ; . ) + /") => (here.span, sign),
         _ => return None,
     };
-    let error = site.with_hint("a character is written between slashes");
+    let error = site.with_hint(phrases::SLASHES);
     (character.chars().count() == 1).then(|| error.replace(span, format!("/{character}/")))
 }
 
@@ -216,11 +212,7 @@ pub fn string_as_value(site: &Site) -> Option<Diagnostic> {
         return Some(error.hint("`printf` prints it").replace(string.span, printed));
     } else if inner.chars().count() == 1 {
         let error = site.instead(string.span, "a string is not a character");
-        return Some(
-            error
-                .hint("a character is written between slashes")
-                .replace(string.span, format!("/{inner}/")),
-        );
+        return Some(error.hint(phrases::SLASHES).replace(string.span, format!("/{inner}/")));
     }
     let text = string.text;
     Some(if is_compared {

@@ -3,7 +3,7 @@
 use super::site::{RELATIONS, Site};
 use super::words::Class;
 use crate::source::{Diagnostic, Kind};
-use crate::syntax::quote;
+use crate::syntax::{phrases, quote};
 
 const RELATION_SIGNS: [(&str, &str, &str); 4] = [
     ("== === =:=", "=", "equal"),
@@ -81,11 +81,7 @@ pub fn left_arrow(site: &Site) -> Option<Diagnostic> {
     }
     let error = site.instead(arrow, "`<-` stores nothing");
     let turned = site.style.fill("$0 -> $1", &[site.text(value), place]);
-    Some(
-        error
-            .hint("the value comes first, and the arrow points at the place")
-            .replace(site.span(member), turned),
-    )
+    Some(error.hint(phrases::ARROW).replace(site.span(member), turned))
 }
 
 /// `printf + "%d", n`: what should be an affix has become a member of its own.

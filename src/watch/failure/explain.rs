@@ -5,7 +5,7 @@ use std::fmt::Write;
 use rustc_hash::FxHashMap;
 
 use super::Record;
-use crate::alice::RuleId;
+use crate::alice::{Program, RuleId, Step};
 use crate::report::text;
 use crate::source::{Diagnostic, Span};
 use crate::watch::members::with_values;
@@ -34,7 +34,14 @@ pub struct FailedMember {
     /// The names and values of what it had read, as far as they are known.
     pub values: Vec<(String, String)>,
     /// The guard that had chosen its alternative in place of a later one.
-    guard: Option<Span>,
+    guard: Option<Guard>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Guard {
+    span: Span,
+    /// Nothing with a side effect stands between it and the member, so the two could be one guard.
+    is_adjacent: bool,
 }
 
 pub(super) fn root_failure(root: RuleId, records: &[Record], values: Values) -> RootFailure {
@@ -87,9 +94,21 @@ fn failed_members(record: &Record, values: Values) -> Vec<FailedMember> {
         .collect();
     let words = record.values.iter().map(|variable| values.machine.variables()[variable.index()]);
     members[0].values = member.values(&words.collect::<Vec<_>>(), values);
-    members[member.macros.len()].guard = *guard;
+    let written = &mut members[member.macros.len()];
+    written.guard = guard.map(|span| {
+        let between = Span { start: span.end, end: written.span.start };
+        Guard { span, is_adjacent: !acts_within(between, record.rule, values.program) }
+    });
     members.retain(|member| member.span != Span::NONE);
     members
+}
+
+fn acts_within(span: Span, rule: RuleId, program: &Program) -> bool {
+    let mut nodes = program[rule].nodes.iter().filter(|node| span.contains(node.span));
+    nodes.any(|node| match &node.step {
+        Step::Call(call) => program.signature(call.callee).kind.has_side_effect(),
+        step => matches!(step, Step::Extend(_)),
+    })
 }
 
 fn describe(
@@ -107,10 +126,19 @@ fn describe(
     }
     // The test that was meant as a guard may be the call of a small rule.
     match members.iter().filter(is_own).take(2).find_map(|member| member.guard) {
-        Some(guard) => warning.related(guard, "this guard chose the alternative").hint(
-            "only the first member of an alternative is its guard; to let several tests choose, \
-             put them in parentheses",
-        ),
+        Some(Guard { span, is_adjacent }) => {
+            let group = "to go on when it fails, write `(test, then this; +)`";
+            let hint = match is_adjacent {
+                true => format!(
+                    "to try the next alternative, put it in parentheses with the guard; {group}"
+                ),
+                false => group.into(),
+            };
+            warning
+                .related(span, "this guard chose the alternative")
+                .note("only the first member of an alternative is its guard")
+                .hint(hint)
+        }
         // A test rule is meant to fail when its test does, and so is a `-`.
         None if !is_root || values.sources.text(culprit.span) == "-" => warning,
         None => warning.hint(

@@ -3,8 +3,8 @@
 use super::Record;
 use super::decisive::DecisiveRule;
 use crate::alice::{
-    Call, Callee, Expression, Mark, Name, Next, Operand, Program, Rule, RuleId, Step, Term, Value,
-    Variable, VariableId,
+    Call, Callee, Expression, Mark, Name, Next, Node, Operand, Program, Rule, RuleId, Step, Term,
+    Value, Variable, VariableId,
 };
 use crate::source::Span;
 use crate::stdlib::{Primitive, Scope};
@@ -32,6 +32,8 @@ pub fn insert(
             _ => members::operands_read(program, rule, node),
         };
         let span = node.span;
+        // The guard of a group that has no other alternative was not meant as part of an outer one.
+        let is_later_test = !matches!(node.step, Step::Mark(_)) && chosen_by(node, rule).is_none();
         let (mut operands, mut values) = (Vec::new(), Vec::new());
         for (name, operand) in read {
             let variable = hidden_variable(program);
@@ -44,13 +46,12 @@ pub fn insert(
         let actuals = vec![Operand::Variable(count)];
         let call = Call { callee: Callee::Primitive(increment), actuals, passes_blocks: false };
         insert::on_failure(&mut program[watched], member.node, call);
-        let is_test = !matches!(program[watched].nodes[member.node].step, Step::Mark(_));
         let written = member.macros.last().map_or(span, |outermost| outermost.call);
         records.push(Record {
             rule: decisive.id,
             callee: member.callee,
             member: Member { span, macros: member.macros.clone(), operands },
-            guard: guard_of(written, &choices).filter(|_| is_test),
+            guard: guard_of(written, &choices).filter(|_| is_later_test),
             count,
             values,
         });
@@ -68,16 +69,21 @@ struct Choice {
     alternative: Span,
 }
 
+/// The alternative of which a member is the guard.
+fn chosen_by(node: &Node, rule: &Rule) -> Option<Span> {
+    let Next::Node(next) = node.success else { return None };
+    let next = &rule.nodes[next as usize];
+    let is_chosen = matches!(next.step, Step::Mark(Mark::Chosen));
+    (is_chosen && next.span.start == node.span.start).then_some(next.span)
+}
+
 /// In the order of the text.
 fn choices(rule: &Rule, decisive: &DecisiveRule) -> Vec<Choice> {
     let choices = rule.nodes.iter().enumerate().filter_map(|(index, node)| {
-        let Next::Node(next) = node.success else { return None };
-        let next = &rule.nodes[next as usize];
-        let chooses = matches!(next.step, Step::Mark(Mark::Chosen))
-            && next.span.start == node.span.start
-            && node.failure != Next::Never
+        let alternative = chosen_by(node, rule)?;
+        let chooses = node.failure != Next::Never
             && decisive.members.binary_search_by_key(&index, |member| member.node).is_err();
-        chooses.then_some(Choice { guard: node.span, alternative: next.span })
+        chooses.then_some(Choice { guard: node.span, alternative })
     });
     let mut choices: Vec<_> = choices.collect();
     choices.sort_by_key(|choice| choice.guard.start);
