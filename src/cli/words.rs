@@ -36,11 +36,11 @@ pub fn restore<T: From<OsString>>(text: &str) -> Result<T, String> {
 
 /// A message of argh, which may quote escaped words, as one line in the manner of our own.
 pub fn readable(message: &str) -> String {
-    let message = message.replace("\x002d", "-").replace(ESCAPE, "\\x");
-    let message = message.lines().map(str::trim).collect::<Vec<_>>().join(" ");
-    let message = message.replacen("Error parsing", "wrong", 1);
-    let message = message.trim_end_matches('.');
-    let (first, rest) = message.split_at(message.ceil_char_boundary(1));
+    let unescaped = message.replace("\x002d", "-").replace(ESCAPE, "\\x");
+    let line = unescaped.lines().map(str::trim).collect::<Vec<_>>().join(" ");
+    let reworded = line.replacen("Error parsing", "wrong", 1);
+    let (first, rest) = reworded.split_at(reworded.ceil_char_boundary(1));
+    let rest = rest.trim_end_matches('.');
     first.to_lowercase() + rest
 }
 

@@ -22,6 +22,7 @@ mod harness;
 mod hostile;
 mod library;
 mod lsp;
+mod messages;
 mod native_code;
 mod repl;
 mod repl_terminal;

@@ -103,7 +103,8 @@ fn a_reader_that_is_behind_still_gets_all_and_one_that_is_stuck_keeps_nothing_wa
         }
         assert_ends_by(&mut child, SIGTERM);
         let said = io::read_to_string(child.stderr.unwrap()).unwrap();
-        assert!(reads || said.contains("output was lost"), "{said}");
+        let loss = "output was lost, as its reader did not take it in time";
+        assert!(reads || said.contains(loss), "{said}");
         assert_files_are_complete(&folder);
     }
 }

@@ -35,8 +35,8 @@ impl Terminal {
         Self { master, child, unread: Vec::new() }
     }
 
-    pub fn press(&mut self, keys: &str) {
-        self.master.write_all(keys.as_bytes()).unwrap();
+    pub fn press(&mut self, keys: &(impl AsRef<[u8]> + ?Sized)) {
+        self.master.write_all(keys.as_ref()).unwrap();
     }
 
     /// Waits for a text, and gives all that was shown since the last wait, up to its end.

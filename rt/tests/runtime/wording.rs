@@ -11,7 +11,7 @@ fn faults() -> Vec<Fault> {
     let string = |pointer, flaw| Fault::NotAString { list: 0, pointer, flaw };
     let file = |trouble| Fault::File { rule: "put data", file: 0, path: "a \"b\"".into(), trouble };
     let loss = |file, path: &str, code| Loss { file, path: path.into(), code };
-    vec![
+    let faults = vec![
         index(0, b, 0, a, a + 5),
         index(0, 0, 0, a, a + 5),
         index(0, 3, 0, a, a + 5),
@@ -56,13 +56,18 @@ fn faults() -> Vec<Fault> {
         Fault::OutputLost {
             losses: vec![loss(Some(0), "in", 10005), loss(None, "standard output", 28)],
         },
-    ]
+        Fault::StackFull { list: 3, words: 2, length: 9, room: 1 },
+    ];
+    faults.into_iter().chain((10001..=10012).map(|code| file(FileTrouble::Code(code)))).collect()
 }
 
 #[test]
 fn each_fault_names_what_it_concerns() {
-    let image =
+    let mut image =
         Image { space: Space::default(), ..image(Dialect::Modular, vec![charfile("f", "")]) };
+    let arguments =
+        ListImage { name: "STDARG".into(), kind: ListKind::Arguments, ..image.lists[0].clone() };
+    image.lists.insert(3, arguments);
     let mut text = String::new();
     for fault in faults() {
         assert_eq!(fault.status(Dialect::Original), 255);
