@@ -73,6 +73,8 @@ const OPTIMISED: &[Pass] = &[
     pass("reals", reals::run, TIDY),
     pass("peel", loops::peel, FOLD),
     pass("peel", loops::peel, FOLD),
+    pass("unswitch", loops::unswitch, FOLD),
+    pass("unswitch", loops::unswitch, FOLD),
     pass("version", loops::version_outer, FOLD),
     pass("version", loops::version, FOLD),
     pass("reals", reals::run, TIDY),

@@ -4,7 +4,8 @@
 //! which code can be put that runs once. `linear` finds the values that move by a fixed step in each
 //! iteration, and `count` the test that limits the number of iterations. On those rest `version`,
 //! `unroll` and `vectorise`, which all put a faster copy of a loop in front of it, behind *guards*
-//! that send control to the original whenever the copy's assumptions do not hold.
+//! that send control to the original whenever the copy's assumptions do not hold. `accesses` tells which
+//! loads and stores can meet, for `promote` and `sink`.
 
 mod accesses;
 mod count;
@@ -15,6 +16,7 @@ mod recurrences;
 mod rotate;
 mod sink;
 mod unroll;
+mod unswitch;
 mod vectorise;
 mod version;
 
@@ -30,6 +32,7 @@ pub use recurrences::{rebase_counters, regroup_sums};
 pub use rotate::run as rotate;
 pub use sink::run as sink;
 pub use unroll::{peel, unroll};
+pub use unswitch::run as unswitch;
 pub use vectorise::run as vectorise;
 pub use version::{version, version_outer};
 
