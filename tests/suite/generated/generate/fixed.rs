@@ -1,5 +1,6 @@
 //! Loops that use one word or real of a list in every turn, or a global, while they store into its
 //! neighbours. It may be kept in a register, and stored just once, only if they never reach it.
+//! Some choose their work by a mode that they do not change, which may be tested in front of them.
 
 use super::Generator;
 use super::data::REAL_LIST;
@@ -52,6 +53,7 @@ impl Generator {
             false => vec![Operand::Global(self.random.usize(..self.globals))],
         };
         let places = Places { fixed: [first, second], moving, global };
+        let mode = self.chance(35).then(|| self.mode(&places, &mut members));
 
         let (label, order) = (self.new_label(), if step > 0 { LESS } else { MORE });
         let advance = self.primitive(ADD, [walker.clone(), step.into(), walker.clone()]);
@@ -71,7 +73,11 @@ impl Generator {
                 let leaves = self.test_of(&places, &[EQUAL, EQUAL, LESS]);
                 turn = vec![self.compound(None, vec![vec![leaves], turn])];
             }
-            turn.splice(..0, self.work_on(&places));
+            let work = match &mode {
+                Some(mode) if self.chance(70) => self.work_by_mode(mode, &places),
+                _ => self.work_on(&places),
+            };
+            turn.splice(..0, work);
         }
         let ways = match guard {
             Some(guard) => vec![[vec![guard], turn].concat(), Vec::new()],
@@ -100,6 +106,24 @@ impl Generator {
         let word = self.pick(&[&places.moving, &places.moving, &places.fixed[0]])[0].clone();
         let (relation, bound) = (self.pick(relations), self.random.i32(-3..12));
         self.primitive(relation, [word, bound.into()])
+    }
+
+    /// A local, or now and then a word that the loop may change after all.
+    fn mode(&mut self, places: &Places, members: &mut Vec<Member>) -> Operand {
+        let global = places.global[0].clone();
+        if self.chance(15) {
+            return global;
+        }
+        let local = self.local(0.into(), members);
+        members.push(self.primitive(AND, [global, 3.into(), local.clone()]));
+        local
+    }
+
+    fn work_by_mode(&mut self, mode: &Operand, places: &Places) -> Vec<Member> {
+        let (relation, bound) = (self.pick(&COMPARISONS), self.random.i32(0..3));
+        let test = self.primitive(relation, [mode.clone(), bound.into()]);
+        let ways = vec![[vec![test], self.work_on(places)].concat(), self.work_on(places)];
+        vec![self.compound(None, ways)]
     }
 
     /// One calculation or copy among the places, perhaps under a condition.
