@@ -50,6 +50,8 @@ pub enum Kind {
     Suspicious,
     /// The value of a constant, or the size of a list, is not possible.
     Value,
+    /// A loop or a recursion that seems never to end.
+    Endless,
 }
 
 /// A change of the text that mends a fault without any further choice by the user.

@@ -88,7 +88,7 @@ impl Findings {
     pub fn advise(&mut self, diagnostic: Diagnostic) {
         if self.wants_advice() {
             let severity = Severity::Warning(Self::ADVICE);
-            self.add(Diagnostic { severity, ..diagnostic.kind(Kind::Suspicious) });
+            self.add(Diagnostic { severity, ..diagnostic.or_kind(Kind::Suspicious) });
         }
     }
 

@@ -4,7 +4,7 @@ use super::loops::jumps_to;
 use crate::check::position::{Position, call_of, end_of, relation_of};
 use crate::check::{Checker, ItemId, Meaning, Rule, Sort};
 use crate::lang::{Limit, RuleKind};
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnostic, Kind, Span};
 use crate::syntax::{self, Action, Body, Member, Symbol, Tag, phrases};
 
 /// Deeper compound members are left alone, which keeps the work linear.
@@ -25,7 +25,7 @@ impl<'a> Checker<'a, '_> {
         let name = self[own.item].name;
         let endless = self.recursion_before_tests(own.item, own.body);
         if let Some(warning) = endless.or_else(|| self.advice_on_same_call(own.item, rule)) {
-            self.findings.advise(warning);
+            self.findings.advise(warning.kind(Kind::Endless));
         }
         let ends_run = name.symbol == Symbol::ROOT;
         for local in own.body.locals.iter().filter(|_| ends_run) {

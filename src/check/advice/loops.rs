@@ -6,7 +6,7 @@ use super::calls::{Use, holds, is_at, is_slot, operands, stored};
 use crate::check::position::{end_of, relation_of};
 use crate::check::{Checker, ItemId, Meaning, Node, Operand, Reference, Rule, Sort, Step, Value};
 use crate::lang::{Affix, Limit, Next, RuleKind};
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnostic, Kind, Span};
 use crate::stdlib::{Effect, Operation};
 use crate::syntax::{Action, Alternative, Body, Tag};
 
@@ -62,6 +62,7 @@ impl Checker<'_, '_> {
         let test = Use::of(&self.checked, &rule.nodes[head])?;
         let found = Loop { rule, span: first.span.to(end_of(body)), head, test, goes_on_if };
         (self.unchanged_test(&found).or_else(|| self.idle_round(&found)))
+            .map(|warning| warning.kind(Kind::Endless))
             .or_else(|| self.counter(&found, outer))
     }
 
@@ -238,7 +239,7 @@ impl Checker<'_, '_> {
                     "it goes round until its test succeeds, so it never starts or never ends; turn the test or the step round"
                 }
             };
-            return Some(warning.related(step.span, "the step").hint(hint));
+            return Some(warning.kind(Kind::Endless).related(step.span, "the step").hint(hint));
         }
         if let Some(top) = self.top_for_element(found, slot, step) {
             let list = self.text(top);
@@ -282,6 +283,7 @@ impl Checker<'_, '_> {
                     ));
                     return Some(
                         warning
+                            .kind(Kind::Endless)
                             .related(step.span, "the step")
                             .hint("check the way of the step, and end the loop with `>=` or `<=`"),
                     );

@@ -5,7 +5,7 @@ use super::{Access, Blocks, Chunk, Flow, Touch};
 use crate::check::{Checker, Meaning, Operand, Sort, Step};
 use crate::lang::Affix;
 use crate::lang::{Check, Mark};
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnostic, Kind, Span};
 use crate::syntax::phrases;
 
 impl Flow<'_, '_> {
@@ -109,7 +109,16 @@ impl Flow<'_, '_> {
             .place(self.rule.nodes[node].success)
             .is_some_and(|next| next < self.success() && jumps(next));
         let hint = "the jump leads to a member that sets it anew; set it before the label, outside the loop";
-        (access.touch == Touch::Update && goes_round).then(|| warning.hint(hint))
+        (access.touch == Touch::Update && goes_round)
+            .then(|| warning.kind(Kind::Endless).hint(hint))
+    }
+
+    /// Whether nothing ever reads the slot, and the call at `node` is worth making without it.
+    fn is_by_product(&self, checker: &Checker, node: usize, slot: u32) -> bool {
+        let Step::Call { callee, .. } = self.rule.nodes[node].step else { return false };
+        checker.differences.has_modern_library
+            && !self.graph.usage[slot as usize].is_read
+            && matches!(checker[callee].sort, Sort::Rule(signature, _) if signature.kind.has_side_effect())
     }
 
     fn unread_store(&self, checker: &Checker, node: usize, access: &Access) -> Diagnostic {
@@ -117,6 +126,11 @@ impl Flow<'_, '_> {
         match self.next_store(node, access.slot) {
             Some((later, place)) => {
                 checker.explain_overwriting(warning, self.rule, [node, later], place)
+            }
+            None if self.is_by_product(checker, node, access.slot) => {
+                let accesses = self.nodes().flat_map(|node| self.graph.late(node));
+                let is_only_use = accesses.filter(|each| each.slot == access.slot).count() == 1;
+                checker.with_dummy(warning, is_only_use.then(|| self.rule.tag_of(access.slot)))
             }
             None => warning.hint(
                 "use it, or store it where it is needed; `#` takes a result that is not wanted",

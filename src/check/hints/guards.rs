@@ -220,21 +220,20 @@ impl<'a> Checker<'a, '_> {
             (1..members.len()).find(|&index| self.behaviour(&members[index]).can_fail)
         {
             let last = self.last_test(position, first);
-            let mut edits = vec![(members[first].span.before(), "("), (end_of(position.body), ")")];
+            let start = members[first].span.before();
+            let mut edits = vec![(start, "(".to_owned()), (end_of(position.body), ")".into())];
+            let mut hint = "open a group at the test, so that it is the first member there";
+            if let Some(labelled) = self.label_at_test(Position { index: first, ..position }) {
+                hint = "open a group with a label at the test, and jump to that, so that what comes before it is done only once";
+                edits.extend(labelled);
+            }
             if last > first {
-                edits.extend([
-                    (members[first].span.before(), "("),
-                    (members[last].span.after(), ")"),
-                ]);
+                edits.extend([(start, "(".into()), (members[last].span.after(), ")".into())]);
             }
             let error = error
                 .related(members[first].span, "this test is not the guard")
                 .note(ONLY_THE_GUARD);
-            return Some(
-                error
-                    .hint("open a group at the test, so that it is the first member there")
-                    .fix("start a group at the test", edits),
-            );
+            return Some(error.hint(hint).fix("start a group at the test", edits));
         }
         if let Some(call) = position.call().filter(|call| call.notation == Notation::Transport)
             && (members.len() > 1

@@ -4,7 +4,7 @@
 //! mending is mechanical, a fix. `tags` deals with undeclared tags, with the help of the `vocabulary`
 //! of other languages; `sorts` with tags of the wrong sort; `affixes` with calls that do not fit
 //! their rule, and `strings` with those that pass text; `guards` with tests whose failure goes somewhere else than their writer thought,
-//! and `commas` with those among them that lack a `;`;
+//! `commas` with those among them that lack a `;`, and `labels` with those that head a loop;
 //! `types` with the head of a rule; `values` with what is read before it is set; and `characters`
 //! with reading and printing them.
 //!
@@ -14,6 +14,7 @@ mod affixes;
 mod characters;
 mod commas;
 mod guards;
+mod labels;
 mod sorts;
 mod strings;
 mod tags;

@@ -81,25 +81,7 @@ impl Checker<'_, '_> {
             let error = error
                 .related(self[global].name.span, "the local hides this")
                 .hint(phrases::GLOBAL_IN_HEAD);
-            let before = self
-                .text(Span { start: rule.head.span.start, end: declared.span.start })
-                .trim_end()
-                .strip_suffix('-')?
-                .trim_end();
-            let start = rule.head.span.start + before.len() as u32;
-            let is_only_one_of_root =
-                rule.body.locals.len() == 1 && self[rule.item].name.symbol == Symbol::ROOT;
-            let colon = u32::from(
-                is_only_one_of_root
-                    && self.text(Span { end: declared.span.end + 1, ..declared.span.after() })
-                        == ":",
-            );
-            return Some(
-                error.fix(
-                    "remove the local",
-                    [(Span { start, end: declared.span.end + colon }, "")],
-                ),
-            );
+            return Some(error.fix("remove the local", [(self.local_in_head(declared)?, "")]));
         }
         if let Some(call) = call.filter(|call| call.notation == Notation::Named && !is_ever_set) {
             let callee = self.look_up(call.rule).ok()?;
@@ -136,6 +118,29 @@ impl Checker<'_, '_> {
             body.alternatives[0].span.before(),
             self.written(span, "$1 -> $0, ", &[tag, start]),
         ))
+    }
+
+    /// The text that declares a local in the head of the rule in hand.
+    fn local_in_head(&self, declared: Tag) -> Option<Span> {
+        let rule = self.rule?;
+        let before = self.text(Span { start: rule.head.span.start, end: declared.span.start });
+        let before = before.trim_end().strip_suffix('-')?.trim_end();
+        let is_only_one_of_root =
+            rule.body.locals.len() == 1 && self[rule.item].name.symbol == Symbol::ROOT;
+        let colon = Span { end: declared.span.end + 1, ..declared.span.after() };
+        let end =
+            if is_only_one_of_root && self.text(colon) == ":" { colon } else { declared.span }.end;
+        Some(Span { start: rule.head.span.start + before.len() as u32, end })
+    }
+
+    /// Adds the fix that drops an unread result. `spare` is a tag that nothing else then uses.
+    pub fn with_dummy(&self, warning: Diagnostic, spare: Option<Tag>) -> Diagnostic {
+        let is_in_head = |tag: &Tag| {
+            self.rule.is_some_and(|rule| rule.body.locals.iter().any(|own| own.span == tag.span))
+        };
+        let removal = spare.filter(is_in_head).and_then(|tag| self.local_in_head(tag));
+        let edits = removal.map(|span| (span, "")).into_iter().chain([(warning.primary.span, "#")]);
+        warning.hint("if the result is not wanted, `#` takes it").fix("write `#`", edits)
     }
 
     /// Adds the fix that turns the arrow round, if the error is in a transport.
@@ -212,6 +217,8 @@ impl Checker<'_, '_> {
             actuals[0],
             check::Operand::Slot(_) | check::Operand::Variable(_) | check::Operand::Element(_)
         );
+        let is_copy = call.notation == Notation::Transport && takes_result && !is_start;
+        let warning = if is_copy { warning.note(phrases::ARROW) } else { warning };
         if !gives_last || is_start || !takes_result || call.notation != Notation::Named {
             return warning.hint("read the value before that, or leave out the member that stores it; `#` takes a result that is not wanted");
         }

@@ -2,7 +2,7 @@
 
 use super::site::{RELATIONS, Site};
 use super::words::Class;
-use crate::source::{Diagnostic, Kind};
+use crate::source::{Diagnostic, Kind, Span};
 use crate::syntax::{phrases, quote};
 
 const RELATION_SIGNS: [(&str, &str, &str); 4] = [
@@ -169,7 +169,31 @@ pub fn lone_value(site: &Site) -> Option<Diagnostic> {
         return None;
     }
     let error = site.instead(word.span, "a value by itself is no member");
+    if let Some(answers) = answers(site).filter(|all| all.iter().any(|each| each.0 == word.span)) {
+        let error = error.hint("a rule that tests ends in `+` for yes and `-` for no");
+        return Some(error.fix("write `+` and `-`", answers));
+    }
     Some(error.hint("store it in its place, one at a time, as in `1 -> r`; a rule that tests ends in `+` for yes and `-` for no"))
+}
+
+/// In a rule that can fail and gives no result: each `1` or `0` that ends an alternative, with its sign.
+fn answers(site: &Site) -> Option<Vec<(Span, &'static str)>> {
+    let rule = site.outline.rule(site.word(site.opener? + 1).text)?;
+    (rule.can_fail && !rule.affixes.iter().any(|affix| affix.is_stored())).then_some(())?;
+    let body = site.body()?;
+    let words = (body..)
+        .take_while(|&index| !site.word(index).is(".") && site.word(index).class != Class::Edge);
+    let answer = |index: usize| {
+        let sign = match site.word(index).text {
+            "1" => "+",
+            "0" => "-",
+            _ => return None,
+        };
+        let is_in_area = site.word(site.find(index, |_| false)).is("]");
+        (site.word(index - 1).is(", ; :") && site.word(index + 1).is("; . )") && !is_in_area)
+            .then_some((site.word(index).span, sign))
+    };
+    Some(words.filter_map(answer).collect())
 }
 
 /// `split + >time + hours>`

@@ -4,9 +4,11 @@
 //! again with the fix of the first message in place. If that does not mend it, the small changes that
 //! `syntax` proposes are tried too, and one is offered if it is the only likely one after which the
 //! program passes. A fix that makes a new error is withdrawn, and errors that a fix takes with it are
-//! dropped.
+//! dropped. Before all that, the fixes of every message are `vetted`.
 //!
 //! Only a text with a message is read again, and [`BUDGET`] bounds the time that this takes.
+
+mod vetted;
 
 use super::FrontEnd;
 use super::attempt::Hints;
@@ -14,7 +16,7 @@ use crate::load::{Settings, SourceText};
 use crate::source::{Diagnostic, Dialect, Fix, Kind, Sources, Span};
 use crate::syntax::{self, Candidate, Symbols};
 
-/// The bytes that all trials together may read.
+/// The bytes that the vetting may read, and again the search.
 const BUDGET: usize = 200_000;
 /// What a reading costs apart from its text, in bytes that take as long.
 const OVERHEAD: usize = 1000;
@@ -28,7 +30,8 @@ struct Trials<'t, 'a> {
     left: usize,
 }
 
-/// What is said of a changed text. Places in the main text are those that it had before the change.
+/// What is said of a changed text. Places in the main text are those that it had before the change,
+/// and fixes that touch the change are left out.
 struct Outcome {
     said: Vec<Diagnostic>,
     is_well_formed: bool,
@@ -47,12 +50,17 @@ impl Outcome {
         (self.errors().count(), self.said.len())
     }
 
+    /// Whether it says something of the same kind at the same place.
+    fn has(&self, other: &Diagnostic) -> bool {
+        self.said.iter().any(|own| (own.kind, own.primary.span) == (other.kind, other.primary.span))
+    }
+
     fn errors(&self) -> impl Iterator<Item = &Diagnostic> {
         self.said.iter().filter(|each| each.is_error())
     }
 }
 
-impl FrontEnd<'_> {
+impl<'a> FrontEnd<'a> {
     pub(super) fn try_fixes(&self, said: &mut Vec<Diagnostic>) {
         let Some(first) = said.first() else { return };
         let is_worth_it = match first.kind {
@@ -60,9 +68,16 @@ impl FrontEnd<'_> {
             Kind::Unused => self.settings.advises,
             _ => first.is_error(),
         };
-        if !is_worth_it || !self.whole().contains(first.primary.span) {
-            return;
+        let is_worth_it = is_worth_it && self.whole().contains(first.primary.span);
+        if first.is_error() || self.settings.advises {
+            self.trials().vet(said);
         }
+        if is_worth_it {
+            self.trials().improve(said);
+        }
+    }
+
+    fn trials(&self) -> Trials<'_, 'a> {
         let size: usize = self.sources.files().iter().map(|file| file.text.len()).sum();
         let settings = Settings {
             warning_level: Some(Settings::DEFAULT_WARNING_LEVEL),
@@ -70,7 +85,7 @@ impl FrontEnd<'_> {
             reports: false,
             ..self.settings.clone()
         };
-        Trials { front: self, settings, left: BUDGET / (size + OVERHEAD) }.improve(said);
+        Trials { front: self, settings, left: BUDGET / (size + OVERHEAD) }
     }
 
     fn whole(&self) -> Span {
@@ -82,7 +97,7 @@ impl FrontEnd<'_> {
 impl Trials<'_, '_> {
     fn improve(&mut self, said: &mut Vec<Diagnostic>) -> Option<()> {
         // The linker's errors do not show in a trial.
-        let before = self.read(&Fix { title: String::new(), edits: Vec::new() }, Hints::Skipped)?;
+        let before = self.read_unchanged()?;
         (before.errors().next().is_some() == said[0].is_error()).then_some(())?;
         // Swapped affixes leave two values unread, and the second is at the fault.
         let is_unread = |each: &Diagnostic| each.kind == Kind::Unused;
@@ -155,12 +170,17 @@ impl Trials<'_, '_> {
         let is_old = |error: &Diagnostic| {
             before.errors().any(|old| old.primary.span.start == error.primary.span.start)
         };
+        // Once a value goes the right way, the one that its place started with may be needless.
+        let is_spare_start = |each: &Diagnostic| {
+            (fault.kind, each.kind) == (Kind::Unused, Kind::Unused)
+                && after.said.len() < before.said.len()
+                && each.primary.span.start < fault.primary.span.start
+                && !before.has(each)
+        };
+        let mut left = after.said.iter().filter(|each| !is_spare_start(each));
         after.is_well_formed
             && after.errors().all(is_old)
-            && !after
-                .said
-                .iter()
-                .any(|each| near.iter().any(|near| near.contains(each.primary.span)))
+            && !left.any(|each| near.iter().any(|near| near.contains(each.primary.span)))
     }
 
     /// From one line that starts with a keyword to the next.
@@ -200,6 +220,10 @@ impl Trials<'_, '_> {
         }
     }
 
+    fn read_unchanged(&mut self) -> Option<Outcome> {
+        self.read(&Fix { title: String::new(), edits: Vec::new() }, Hints::Skipped)
+    }
+
     /// None if the budget is spent, or the fix lies in another file or changes the dialect.
     fn read(&mut self, fix: &Fix, hints: Hints) -> Option<Outcome> {
         self.left = self.left.checked_sub(1)?;
@@ -232,6 +256,17 @@ impl Trials<'_, '_> {
             let (start, is_new) = place_before(fix, place_of(each.primary.span));
             is_dead_end |= is_new && each.is_error() && each.fixes.is_empty();
             each.primary.span = Span { start, end: start };
+            each.fixes.retain_mut(|next| {
+                next.edits.iter_mut().all(|edit| {
+                    let length = edit.span.end - edit.span.start;
+                    whole.contains(edit.span) && {
+                        let (start, is_new) = place_before(fix, place_of(edit.span));
+                        edit.span = Span { start, end: start + length };
+                        let overlaps = |old: Span| old.start < edit.span.end && start < old.end;
+                        !is_new && !fix.edits.iter().any(|old| overlaps(old.span))
+                    }
+                })
+            });
         }
         Some(Outcome { said, is_well_formed: attempt.is_well_formed, is_dead_end })
     }
