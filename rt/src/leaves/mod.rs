@@ -11,6 +11,7 @@
 
 #![allow(unsafe_code, reason = "works on the state of a run as generated code does")]
 
+mod elements;
 mod files;
 mod state;
 mod strings;
@@ -81,6 +82,7 @@ leaves! {
     AppendChar |state, code, target| strings::append_char(state, code, target);
     CompareStringN |state, list, pointer, other_list, other, count|
         strings::compare_n(state, [list, pointer, other_list, other], count);
+    StringElem |state, address, count, position| elements::character(state, address, count, position);
     StringHash |state, list, pointer| strings::hash(state, list, pointer);
     Random |state, low, high| state.random(low, high);
     Unqueue |state, list| state.unqueue(list);

@@ -3,6 +3,7 @@
 use std::mem::ManuallyDrop;
 use std::slice;
 
+use super::elements::{Beginnings, FIRST_BEGINNING};
 use crate::Word;
 use crate::files::{FileTable, Files, Window};
 use crate::layout::{self, ListRecord, Places};
@@ -11,7 +12,7 @@ use crate::strings::Text;
 use crate::system::reservation::as_bytes;
 use crate::system::vector::WIDTH;
 
-/// Every list or file that its methods are given is one of the machine.
+/// Every list or file that its methods are given is one of the machine, and every address is in use.
 #[derive(Clone, Copy)]
 pub struct State(&'static Places);
 
@@ -67,7 +68,7 @@ impl State {
     }
 
     #[inline(always)]
-    fn padded(self, address: Word, count: Word) -> Padded {
+    pub fn padded(self, address: Word, count: Word) -> Padded {
         Padded {
             start: self.0.words.wrapping_add(address as u32 as usize),
             count: count as u32 as usize,
@@ -177,6 +178,12 @@ impl State {
     fn below_lists(self) -> &'static mut [Word] {
         // SAFETY: these words are mapped, and hold no list of a program that decodes strings.
         unsafe { slice::from_raw_parts_mut(self.0.words, layout::LOWEST_ADDRESS as usize) }
+    }
+
+    #[inline(always)]
+    pub fn beginnings(self) -> &'static mut Beginnings {
+        // SAFETY: these words are mapped and aligned, any bits are valid, and one leaf alone uses them.
+        unsafe { &mut *self.0.words.add(FIRST_BEGINNING).cast() }
     }
 
     /// Declines until the generator has been seeded.

@@ -3,7 +3,7 @@
 use std::mem::offset_of;
 
 use aleph_rt::layout::{DECODED_ENTRIES, DECODED_TABLE, DecodedEntry};
-use aleph_rt::{Leaf, Word, utf8};
+use aleph_rt::{DECLINED, Leaf, Word, utf8};
 use smallvec::smallvec;
 
 use super::Builder;
@@ -24,6 +24,17 @@ const UNPACKED_CHARACTERS: usize = 16;
 /// Where this share of the characters is beyond ASCII, plain strings are decoded too. A branch on the
 /// kind of string would often be mispredicted.
 const MIXED: f32 = 0.15;
+
+/// What the short form of `string elem` does with strings that are not plain.
+#[derive(Clone, Copy)]
+enum OtherStrings {
+    /// It leaves them to the service.
+    Served,
+    /// Likewise, but many of them have the rule optimised anew.
+    Watched,
+    /// A leaf compares them with what it has decoded before.
+    Compared,
+}
 
 /// A string that has passed its checks.
 #[derive(Clone, Copy)]
@@ -117,7 +128,12 @@ impl<'a> Builder<'a> {
         let is_met = body.profile.has_met_unicode(body.node);
         let can_wait = !is_met && self.translator.rarity(self.variant).is_some();
         if can_wait || !may_decode {
-            return self.plain_string_elem(body, text, service, actuals, may_decode);
+            let others = match (can_wait, is_met) {
+                (true, _) => OtherStrings::Watched,
+                (false, true) => OtherStrings::Compared,
+                (false, false) => OtherStrings::Served,
+            };
+            return self.plain_string_elem(body, text, service, actuals, others);
         }
         self.succeed_if(body, Test::new(position, Relation::Below, text.length));
         if body.profile.unicode_share(body.node) >= MIXED {
@@ -148,15 +164,14 @@ impl<'a> Builder<'a> {
         })
     }
 
-    /// The short form, which leaves all but plain strings to the service. With `may_decode`, many
-    /// of those have the rule optimised anew.
+    /// The short form, which does only plain strings by itself.
     fn plain_string_elem(
         &mut self,
         body: &mut Body<'a>,
         text: Text,
         service: Routine,
         actuals: &Actuals,
-        may_decode: bool,
+        others: OtherStrings,
     ) -> Vec<Val> {
         let (position, counter) = (actuals.values[2], body.profile.unicode_counter(body.node));
         // No byte is above this unless the string is plain, and no zero byte of a forged one.
@@ -164,16 +179,33 @@ impl<'a> Builder<'a> {
         self.succeed_if(body, Test::new(position, Relation::Below, text.length));
         self.attempt(body, service, actuals, |builder, results, slow| {
             let byte = builder.byte_of(text, position);
-            let other = if may_decode { builder.new_cold_block() } else { slow };
-            builder.expect(Test::new(floor, Relation::Less, byte), other);
+            let (other, odds) = match others {
+                OtherStrings::Served => (slow, 1.0),
+                OtherStrings::Watched => (builder.new_cold_block(), 1.0),
+                OtherStrings::Compared => (builder.new_block(), 0.5),
+            };
+            builder.require(Test::new(floor, Relation::Less, byte), other, odds);
             builder.emit(Instr::Copy { to: results[0], from: byte });
-            if may_decode {
-                let done = std::mem::replace(&mut builder.current, other);
-                builder.emit(Instr::Count(counter));
-                builder.spend_on_rare_path();
-                builder.end(Exit::Jump(slow));
-                builder.current = done;
+            let plain = std::mem::replace(&mut builder.current, other);
+            match others {
+                OtherStrings::Served => {}
+                OtherStrings::Watched => {
+                    builder.emit(Instr::Count(counter));
+                    builder.spend_on_rare_path();
+                    builder.end(Exit::Jump(slow));
+                }
+                OtherStrings::Compared => {
+                    let affixes = [builder.offset(text.before, 1), text.words, position];
+                    let from = builder.call_leaf(Leaf::StringElem, &affixes).into();
+                    builder.expect(Test::new(from, Relation::NotEqual, DECLINED), slow);
+                    builder.emit(Instr::Copy { to: results[0], from });
+                    let done = builder.new_block();
+                    builder.end(Exit::Jump(done));
+                    builder.current = plain;
+                    return builder.enter(done);
+                }
             }
+            builder.current = plain;
         })
     }
 
