@@ -273,6 +273,21 @@ fn a_store_into_a_string_is_seen_at_once() {
 }
 
 #[test]
+fn a_hot_scan_sees_each_store_into_its_string() {
+    // The first word holds two letters, of which the second goes round the 16 from π on.
+    let ran = run(r#"'stack' [1] t[] = ("ααβ€ plain 😀").
+        'action' scan + >sum> - i - c:
+            0 -> i, (more: string elem + t + >>t + i + c, add + sum + c + sum, incr + i, :more; +).
+        'root' - n - word - sum: 0 -> n -> sum,
+            (again: n < 160, bool and + n + 15 + word, left clear + word + 24,
+                bool or + word + 0x80cfb1ce + word, word -> t[<<t], scan + sum, incr + n, :again; +),
+            printf + "%d" + sum."#);
+    let rest: u32 = "αβ€ plain 😀".chars().map(u32::from).sum();
+    let sum: u32 = (0..160).map(|n| rest + u32::from('π') + n % 16).sum();
+    assert_eq!(ran.quiet_output(), sum.to_string());
+}
+
+#[test]
 fn small_rules_raise_the_faults_of_the_runtime() {
     for (member, message) in [
         ("previous string + s + p", "there is no string at"),

@@ -12,8 +12,9 @@ use crate::system::vector::{self, Bytes, WIDTH};
 
 /// Further on in a string the service is about as quick, since it compares only a part.
 const MOST_CHARACTERS: usize = 128;
-/// A prime, so that strings of one width do not share a few places.
-const BEGINNINGS: usize = 61;
+const BEGINNINGS: usize = 64;
+/// Fibonacci hashing, so that strings of one width do not share a few places.
+const SPREAD: u32 = 0x9e37_79b1;
 /// Their address. It lies below all lists.
 pub const FIRST_BEGINNING: usize = 0x8_0000;
 const _: () = assert!(FIRST_BEGINNING + size_of::<Beginnings>() / 4 <= OTHER_RESULT as usize);
@@ -21,7 +22,7 @@ const _: () = assert!(FIRST_BEGINNING + size_of::<Beginnings>() / 4 <= OTHER_RES
 pub type Beginnings = [Beginning; BEGINNINGS];
 
 /// Any bits are one, and zeros are an empty one.
-#[repr(C, align(16))]
+#[repr(C)]
 pub struct Beginning {
     size: u32,
     count: u32,
@@ -34,7 +35,8 @@ pub struct Beginning {
 #[inline(always)]
 pub fn character(state: State, address: Word, count: Word, position: Word) -> Option<Word> {
     let (stored, position) = (state.padded(address, count), position as usize);
-    let beginning = &mut state.beginnings()[address as u32 as usize % BEGINNINGS];
+    let place = (address as u32).wrapping_mul(SPREAD) >> (u32::BITS - BEGINNINGS.ilog2());
+    let beginning = &mut state.beginnings()[place as usize];
     if position < beginning.count as usize && beginning.is_of(stored) {
         return beginning.codes.get(position).copied();
     }

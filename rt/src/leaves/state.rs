@@ -182,7 +182,7 @@ impl State {
 
     #[inline(always)]
     pub fn beginnings(self) -> &'static mut Beginnings {
-        // SAFETY: these words are mapped and aligned, any bits are valid, and one leaf alone uses them.
+        // SAFETY: these words are mapped, any bits there are valid, and one leaf alone uses them.
         unsafe { &mut *self.0.words.add(FIRST_BEGINNING).cast() }
     }
 

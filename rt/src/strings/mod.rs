@@ -5,7 +5,8 @@
 //!
 //! A string is *plain* if the byte at the place of its length is zero. It then has one byte for
 //! each character, which generated code relies on to do `string elem` by itself. For other strings
-//! optimised code uses a decoded copy (`memory::decoded`) where that is safe, and all other code a [`scan`].
+//! optimised code uses a decoded copy (`memory::decoded`) where that is safe, or else `leaves::elements`,
+//! and all other code a [`scan`].
 
 mod hash;
 mod scan;

@@ -4,6 +4,7 @@ use aleph_rt::services::bundled::text::strings;
 use aleph_rt::services::{original, print, string};
 use aleph_rt::*;
 use proptest::prelude::*;
+use proptest::sample::Index;
 
 use crate::quick_paths::{bytes, forge};
 use crate::support::*;
@@ -93,8 +94,46 @@ fn ordinary_texts_are_not_declined() {
     }
 }
 
+/// What the leaf for `string elem` gives for the string on top of `A`.
+fn element(run: &mut Run, pointer: Word, position: Word) -> Option<Word> {
+    let width = *run.words(A).last().unwrap();
+    call(run, Leaf::StringElem, &[pointer - width + 1, width - 2, position])
+}
+
+#[test]
+fn the_first_128_characters_of_a_string_are_not_declined() {
+    let (mut run, text) =
+        (Run::new(image(Dialect::Modular, vec![]), Setup::default()), "aé€😀😀".repeat(30));
+    let pointer = run.string(&text);
+    let found = Vec::from_iter((0..).map_while(|position| element(&mut run, pointer, position)));
+    assert_eq!(found, codes(&text)[..128]);
+}
+
 proptest! {
     #![proptest_config(seeded(300))]
+
+    #[test]
+    fn an_element_is_that_of_the_words_as_they_are_now(
+        area in bytes(60),
+        steps in prop::collection::vec((any::<Index>(), prop::option::of((any::<Index>(), bytes(4)))), 1..30),
+    ) {
+        let mut run = Run::new(image(Dialect::Modular, vec![]), Setup::default());
+        let string = forge(area, 0, 1);
+        let (pointer, length) = (run.push(A, &string), string[string.len() - 2] as usize);
+        prop_assume!(length > 0);
+        for (position, change) in steps {
+            if let Some((place, bytes)) = change {
+                run.machine.words_mut(A as usize)[place.index(string.len() - 2)] = forge(bytes, 0, 0)[0];
+            }
+            let position = position.index(length) as Word;
+            let usual = run.attempt::<1>(string::string_elem, &[A, pointer, position]).unwrap();
+            // Generated code takes the bytes of a plain string by itself.
+            let is_plain = run.words(A)[length / 4].to_le_bytes()[length % 4] == 0;
+            if let Some(quick) = element(&mut run, pointer, position).filter(|_| !is_plain) {
+                prop_assert_eq!(Some([quick]), usual);
+            }
+        }
+    }
 
     #[test]
     fn any_words_give_what_the_service_gives(

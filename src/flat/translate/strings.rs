@@ -24,6 +24,8 @@ const UNPACKED_CHARACTERS: usize = 16;
 /// Where this share of the characters is beyond ASCII, plain strings are decoded too. A branch on the
 /// kind of string would often be mispredicted.
 const MIXED: f32 = 0.15;
+/// Under this share, plain strings would lose more by a call in their loop than the others gain.
+const WORTH_A_LEAF: f32 = 0.02;
 
 /// What the short form of `string elem` does with strings that are not plain.
 #[derive(Clone, Copy)]
@@ -128,10 +130,12 @@ impl<'a> Builder<'a> {
         let is_met = body.profile.has_met_unicode(body.node);
         let can_wait = !is_met && self.translator.rarity(self.variant).is_some();
         if can_wait || !may_decode {
-            let others = match (can_wait, is_met) {
-                (true, _) => OtherStrings::Watched,
-                (false, true) => OtherStrings::Compared,
-                (false, false) => OtherStrings::Served,
+            let others = if can_wait {
+                OtherStrings::Watched
+            } else if body.profile.unicode_share(body.node) >= WORTH_A_LEAF {
+                OtherStrings::Compared
+            } else {
+                OtherStrings::Served
             };
             return self.plain_string_elem(body, text, service, actuals, others);
         }
