@@ -16,14 +16,14 @@ const BEGINNINGS: usize = 64;
 /// Fibonacci hashing, so that strings of one width do not share a few places.
 const SPREAD: u32 = 0x9e37_79b1;
 /// Their address. It lies below all lists.
-pub const FIRST_BEGINNING: usize = 0x8_0000;
+const FIRST_BEGINNING: usize = 0x8_0000;
 const _: () = assert!(FIRST_BEGINNING + size_of::<Beginnings>() / 4 <= OTHER_RESULT as usize);
 
-pub type Beginnings = [Beginning; BEGINNINGS];
+type Beginnings = [Beginning; BEGINNINGS];
 
 /// Any bits are one, and zeros are an empty one.
 #[repr(C)]
-pub struct Beginning {
+struct Beginning {
     size: u32,
     count: u32,
     bytes: [Bytes; 4 * MOST_CHARACTERS / WIDTH],
@@ -36,11 +36,17 @@ pub struct Beginning {
 pub fn character(state: State, address: Word, count: Word, position: Word) -> Option<Word> {
     let (stored, position) = (state.padded(address, count), position as usize);
     let place = (address as u32).wrapping_mul(SPREAD) >> (u32::BITS - BEGINNINGS.ilog2());
-    let beginning = &mut state.beginnings()[place as usize];
+    let beginning = &mut beginnings(state)[place as usize];
     if position < beginning.count as usize && beginning.is_of(stored) {
         return beginning.codes.get(position).copied();
     }
     beginning.decode(stored, position)
+}
+
+#[inline(always)]
+fn beginnings(state: State) -> &'static mut Beginnings {
+    // SAFETY: these words have room for them, any bits are valid, and only this leaf uses them.
+    unsafe { &mut *state.below_lists()[FIRST_BEGINNING..].as_mut_ptr().cast() }
 }
 
 impl Beginning {

@@ -3,7 +3,6 @@
 use std::mem::ManuallyDrop;
 use std::slice;
 
-use super::elements::{Beginnings, FIRST_BEGINNING};
 use crate::Word;
 use crate::files::{FileTable, Files, Window};
 use crate::layout::{self, ListRecord, Places};
@@ -175,15 +174,9 @@ impl State {
     }
 
     #[inline(always)]
-    fn below_lists(self) -> &'static mut [Word] {
+    pub fn below_lists(self) -> &'static mut [Word] {
         // SAFETY: these words are mapped, and hold no list of a program that decodes strings.
         unsafe { slice::from_raw_parts_mut(self.0.words, layout::LOWEST_ADDRESS as usize) }
-    }
-
-    #[inline(always)]
-    pub fn beginnings(self) -> &'static mut Beginnings {
-        // SAFETY: these words are mapped, any bits there are valid, and one leaf alone uses them.
-        unsafe { &mut *self.0.words.add(FIRST_BEGINNING).cast() }
     }
 
     /// Declines until the generator has been seeded.
