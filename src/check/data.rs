@@ -4,7 +4,7 @@ use super::{Checker, Expression, File, ItemId, Meaning, Size, Sort, Term, Value,
 use crate::lang::Check;
 use crate::lang::{Limit, Word};
 use crate::source::Diagnostic;
-use crate::syntax::{self, FileDescription, ListSort, Name, Symbol};
+use crate::syntax::{self, FileDescription, Name, Symbol};
 
 const MAX_RELATIVE_SIZE: Word = 100;
 const MAX_PORTABLE_SIZE: Word = 1_000_000;
@@ -67,7 +67,7 @@ impl Checker<'_, '_> {
     fn constant_limit(&mut self, limit: Limit, name: Name) -> Term {
         let Some(list) = self.global_list(name) else { return Term::Value(UNKNOWN) };
         self.refuse_external(name, list);
-        if !matches!(self[list].sort, Sort::List(ListSort::Table, _)) {
+        if !self[list].sort.is_table() {
             self.report(Check::StackLimitInExpression, |checker| {
                 let message = format!(
                     "the limits of the stack {} are not constant",

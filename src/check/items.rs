@@ -83,6 +83,20 @@ impl<'a> Sort<'a> {
         }
     }
 
+    pub fn is_table(self) -> bool {
+        matches!(self, Self::List(ListSort::Table, _))
+    }
+
+    /// A static stack does not count.
+    pub fn is_stack(self) -> bool {
+        matches!(self, Self::List(ListSort::Stack, _))
+    }
+
+    /// Whether it is a list whose blocks have several words.
+    pub fn has_wide_blocks(self) -> bool {
+        matches!(self, Self::List(_, fields) if shape_of(fields).calibre > 1)
+    }
+
     /// With its article.
     pub fn noun(self) -> &'static str {
         match self {

@@ -1,9 +1,9 @@
 //! Addresses that are taken for counts or for the words at them, and counts that are used as indices.
 
-use super::calls::{Use, is_at, is_slot, operands, stored};
+use super::calls::{Use, is_at, is_slot, only, operands, stored};
 use super::sorts::*;
 use super::words::{Scene, global};
-use crate::check::{Element, Node, Operand, Sort, Value, shape_of};
+use crate::check::{Element, Node, Operand, Value};
 use crate::source::{Diagnostic, Span};
 use crate::stdlib::Operation;
 
@@ -35,7 +35,7 @@ impl Scene<'_, '_, '_> {
         let list = index.list.filter(|_| is_by_one && index.is(ADDRESS))?;
         let names_field =
             |operand: &Operand| is_at(operand, slot) && self.spelt(operand).contains('*');
-        let is_wide = matches!(self.checker[list].sort, Sort::List(_, fields) if shape_of(fields).calibre > 1);
+        let is_wide = self.checker[list].sort.has_wide_blocks();
         let is_walk =
             || self.compares(&Operand::Slot(slot), |end| matches!(end, Operand::Limit(..)));
         (is_wide && is_walk() && self.rule.nodes.iter().flat_map(operands).any(names_field))
@@ -159,13 +159,13 @@ impl Scene<'_, '_, '_> {
     /// The slot, if the word is one, with the only member that stores 0 or 1 in it and that number.
     fn start_of(&self, word: &Operand) -> Option<(u32, Span, i32)> {
         let &Operand::Slot(slot) = word else { return None };
-        let mut starts = self.calls().filter_map(|call| match (call.operation()?, call.actuals) {
+        let starts = self.calls().filter_map(|call| match (call.operation()?, call.actuals) {
             (Operation::Transport, [Operand::Value(Value::Number(number @ (0 | 1))), place]) => {
                 is_slot(place, slot).then_some((slot, call.span, *number))
             }
             _ => None,
         });
-        starts.next().filter(|_| starts.next().is_none())
+        only(starts)
     }
 
     /// Whether the slot is only stepped, compared with limits and used as an index of that list.

@@ -1,6 +1,6 @@
 //! Arithmetic whose affixes are in the wrong order, or that starts from the wrong value.
 
-use super::calls::{Use, is_slot, stored};
+use super::calls::{Use, is_slot, only, stored};
 use super::sorts::{READ, ZERO};
 use super::words::Scene;
 use crate::check::{Node, Operand, Value};
@@ -157,12 +157,12 @@ impl Scene<'_, '_, '_> {
             && total as usize >= self.rule.formals.len())
         .then_some(())?;
         let checked = &self.checker.checked;
-        let mut stores = self
+        let stores = self
             .rule
             .nodes
             .iter()
             .filter(|each| stored(checked, each).any(|place| is_slot(place, total)));
-        let start = Use::of(checked, stores.next().filter(|_| stores.next().is_none())?)?;
+        let start = Use::of(checked, only(stores)?)?;
         matches!(start.actuals, [Operand::Value(Value::Number(0 | 1)), _]).then_some(())?;
         let (total, term) = (self.spelt(same), self.spelt(term));
         let turned = self.checker.written(

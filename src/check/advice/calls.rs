@@ -112,6 +112,11 @@ pub fn stored<'r>(checked: &'r Checked, node: &'r Node) -> impl Iterator<Item = 
     call.into_iter().flatten().filter(|(formal, _)| formal.is_stored()).map(|(_, actual)| actual)
 }
 
+/// The item, if there is just one.
+pub fn only<T>(mut items: impl Iterator<Item = T>) -> Option<T> {
+    items.next().filter(|_| items.next().is_none())
+}
+
 pub fn is_slot(operand: &Operand, slot: u32) -> bool {
     matches!(operand, Operand::Slot(own) if *own == slot)
 }

@@ -1,6 +1,6 @@
 //! Digits that are taken for their values, and numbers that are taken for digits.
 
-use super::calls::{Shown, Use, is_slot, operands};
+use super::calls::{Shown, Use, is_slot, only, operands};
 use super::sorts::*;
 use super::words::Scene;
 use crate::check::{Operand, Value};
@@ -105,9 +105,8 @@ impl Scene<'_, '_, '_> {
         };
         // A program that shows codes on purpose shows more, or reads files of its own.
         let is_plain = || {
-            let mut readers = self.calls().filter(|each| each.primitive.has(Effect::ReadsFile));
-            readers.next().is_some_and(|reader| self.has_one_actual(reader))
-                && readers.next().is_none()
+            let readers = self.calls().filter(|each| each.primitive.has(Effect::ReadsFile));
+            only(readers).is_some_and(|reader| self.has_one_actual(reader))
                 && call.printed(checked).len() == 1
         };
         (self.content(word).is(READ) && is_unseen() && is_plain()).then(|| {

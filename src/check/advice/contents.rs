@@ -14,7 +14,6 @@ use crate::check::{
 };
 use crate::lang::{Affix, Limit, Next};
 use crate::stdlib::{Code, Effect, Operation, Shortcut};
-use crate::syntax::ListSort;
 
 /// A unit with a rule of more nodes times slots gets no advice on its words.
 const LARGEST_RULE: usize = 1 << 18;
@@ -122,8 +121,7 @@ impl<'c, 'a> Contents<'c, 'a> {
 
     /// Whether the list is a table of strings and nothing else.
     pub fn is_text(&self, list: ItemId) -> bool {
-        matches!(self.checked[list].sort, Sort::List(ListSort::Table, _))
-            && self.texts.get(&list) == Some(&true)
+        self.checked[list].sort.is_table() && self.texts.get(&list) == Some(&true)
     }
 
     fn load(&mut self, cell: Cell) -> Content {
@@ -235,7 +233,7 @@ impl<'c, 'a> Contents<'c, 'a> {
     }
 
     /// The first result of a primitive, and its further ones.
-    pub fn results(&mut self, call: Use, slots: &[Content]) -> [Content; 2] {
+    fn results(&mut self, call: Use, slots: &[Content]) -> [Content; 2] {
         let mut read = |place: usize| {
             call.actuals.get(place).map_or(Content::OTHER, |actual| self.read(actual, slots))
         };
@@ -263,7 +261,9 @@ impl<'c, 'a> Contents<'c, 'a> {
             }
             (Some(Operation::Increment | Operation::Decrement), _) => read(0).stepped(),
             (Some(Operation::Next | Operation::Previous), _) => read(1).stepped(),
-            (Some(Operation::ListLength), [Operand::List(Reference::Global(list)), _]) if matches!(self.checked[*list].sort, Sort::List(_, fields) if check::shape_of(fields).calibre > 1) => {
+            (Some(Operation::ListLength), [Operand::List(Reference::Global(list)), _])
+                if self.checked[*list].sort.has_wide_blocks() =>
+            {
                 Content::in_list(sorts::WORDS, Some(*list))
             }
             (Some(Operation::ListLength), _) => Content::of(sorts::COUNT),

@@ -5,11 +5,10 @@ use std::cmp::Ordering;
 use super::calls::{Use, holds, operands};
 use super::sorts::*;
 use super::words::{Scene, global};
-use crate::check::{ItemId, Node, Operand, Reference, Sort, Step};
+use crate::check::{ItemId, Node, Operand, Reference, Step};
 use crate::lang::{Limit, Next};
 use crate::source::{Diagnostic, Span};
 use crate::stdlib::{Code, Operation, Shortcut};
-use crate::syntax::ListSort;
 
 /// The operands of `printf` with one value: a file, a table, the format and that value.
 const ONE_VALUE_PRINTED: usize = 4;
@@ -41,7 +40,7 @@ impl Scene<'_, '_, '_> {
         }
         let tells =
             |one, other| Some(holds(call.operation()?, one) != holds(call.operation()?, other));
-        let is_stack = matches!(self.checker[list].sort, Sort::List(ListSort::Stack, _));
+        let is_stack = self.checker[list].sort.is_stack();
         // A stack that starts with a block, or whose top is tested next, may be meant to keep one.
         let next = self.calls().find(|each| each.span.start > call.span.start);
         let keeps_one =
@@ -91,8 +90,7 @@ impl Scene<'_, '_, '_> {
         let (index, list) = (self.spelt(left), self.tag(own));
         let message = match right {
             Operand::Limit(Limit::VirtualUpper, Reference::Global(other))
-                if *other == own
-                    && matches!(self.checker[own].sort, Sort::List(ListSort::Stack, _)) =>
+                if *other == own && self.checker[own].sort.is_stack() =>
             {
                 format!("`>{list}` is the last address that `{list}` could ever have")
             }

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::calls::{Use, holds, is_at, is_slot, operands, stored};
+use super::calls::{Use, holds, is_at, is_slot, only, operands, stored};
 use crate::check::position::{end_of, relation_of};
 use crate::check::{Checker, ItemId, Meaning, Node, Operand, Reference, Rule, Sort, Step, Value};
 use crate::lang::{Affix, Limit, Next, RuleKind};
@@ -204,8 +204,8 @@ impl Checker<'_, '_> {
                 == Some(found.goes_on_if)
         };
         let (tag, span) = (self.text(found.rule.tag_of(slot).span), found.test.span);
-        let mut stores = found.nodes().filter(|node| self.sets(node, slot));
-        let step = Use::of(&self.checked, stores.next().filter(|_| stores.next().is_none())?)?;
+        let stores = found.nodes().filter(|node| self.sets(node, slot));
+        let step = Use::of(&self.checked, only(stores)?)?;
         if let (Some(Operation::Subtract), [Operand::Value(Value::Number(by @ 1..)), own, _]) =
             (step.operation(), step.actuals)
             && is_slot(own, slot)
@@ -253,12 +253,12 @@ impl Checker<'_, '_> {
                     .replace(top.after(), format!("[{tag}]")),
             );
         }
-        let mut others = found
+        let others = found
             .rule
             .nodes
             .iter()
             .filter(|node| !found.span.contains(node.span) && self.sets(node, slot));
-        let start = Use::of(&self.checked, others.next().filter(|_| others.next().is_none())?)?;
+        let start = Use::of(&self.checked, only(others)?)?;
         let is_local = slot as usize >= found.rule.formals.len();
         (is_local && start.operation() == Some(Operation::Transport)).then_some(())?;
         if let Some(outer) = outer.filter(|outer| !outer.contains(start.span)) {

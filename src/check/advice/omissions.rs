@@ -4,11 +4,11 @@ use rustc_hash::FxHashSet;
 
 use super::calls::{Use, operands, stored};
 use super::words::global;
-use crate::check::{Checker, ItemId, Meaning, Node, Operand, Rule, Size, Sort, Step, shape_of};
+use crate::check::{Checker, ItemId, Meaning, Node, Operand, Rule, Size, Sort, Step};
 use crate::lang::{Affix, Check, Next};
 use crate::source::{Diagnostic, Severity};
 use crate::stdlib::{Effect, Operation};
-use crate::syntax::{ListSort, Symbol};
+use crate::syntax::Symbol;
 
 type Rules<'r> = [(ItemId, &'r Rule<'r>)];
 
@@ -98,7 +98,7 @@ impl Checker<'_, '_> {
             Operand::Element(element) => Some((global(element.list)?, element)),
             _ => None,
         })?;
-        let is_stack = matches!(self[list].sort, Sort::List(ListSort::Stack, _));
+        let is_stack = self[list].sort.is_stack();
         let Meaning::List(size) = self[list].meaning else { return None };
         (is_stack && self.is_private(list) && settled.insert(list) && !self.is_filled(list))
             .then_some(())?;
@@ -146,7 +146,7 @@ impl Checker<'_, '_> {
     /// Adds the fix, if the node is a transport to the top and a block has just that word.
     fn with_push(&self, warning: Diagnostic, node: &Node, list: ItemId) -> Diagnostic {
         let tag = self.text(self[list].name.span);
-        if matches!(self[list].sort, Sort::List(_, fields) if shape_of(fields).calibre > 1) {
+        if self[list].sort.has_wide_blocks() {
             return warning
                 .hint(format!("only a push, `(* x -> field, ... *) {tag}`, adds a block"));
         }

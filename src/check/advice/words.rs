@@ -13,7 +13,7 @@ use crate::check::{
 use crate::lang::{Affix, Next};
 use crate::source::Diagnostic;
 use crate::stdlib::{Effect, Operation};
-use crate::syntax::{ListSort, phrases};
+use crate::syntax::phrases;
 
 /// A node with what is known of the words there.
 pub(super) struct Scene<'s, 'c, 'a> {
@@ -209,7 +209,7 @@ impl<'c> Scene<'_, 'c, '_> {
         signature.formals().zip(actuals).find_map(|affix| {
             let (Affix::In, Operand::Element(element)) = affix else { return None };
             let list = global(element.list).filter(|_| self.checker.is_bare(element))?;
-            let is_table = matches!(self.checker[list].sort, Sort::List(ListSort::Table, _));
+            let is_table = self.checker[list].sort.is_table();
             (!walked.contains(&list) && (is_declared || is_table && prints)).then_some(())?;
             let tag = self.tag(list);
             let message = format!("this passes only the last word of `{tag}`, not the list");

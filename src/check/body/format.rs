@@ -17,24 +17,13 @@ impl Builder<'_, '_, '_> {
         } else if !self.checker.findings.wants(Check::FormatMistake) {
             return;
         }
-        let place = rule.signature().fixed().len() - 1;
-        let Some([format, values @ ..]) = call.actuals.get(place..) else { return };
-        let Operand::Text(Text::Literal(text)) = &format.operand else { return };
+        let Some((format, text, values)) = literal_format(call, rule) else { return };
         let written = self.checker.text(format.span);
         // What a correct program may do on purpose is shown at the usual level only on request.
         let oddity =
             if self.checker.findings.advises { Check::FormatMistake } else { Check::FormatOddity };
         let mut warnings = Vec::new();
-        // A program that prints C means its backslashes, and ends its own lines with `%n`.
-        if text.contains("\\n") && !text.contains("%n") {
-            let warning = Diagnostic::error(format.span, "`\\n` prints a backslash and an `n`");
-            warnings.push((
-                oddity,
-                warning
-                    .hint("a line end is written `%n`")
-                    .replace(format.span, written.replace("\\n", "%n")),
-            ));
-        }
+        warnings.extend(escaped_line_end(text, format.span, written).map(|it| (oddity, it)));
         let scan = scan(text, format.span, written);
         if let Some(mut warning) = scan.mistake {
             if let Some(calls) = self.without_string_marks(call, format, values) {
@@ -194,6 +183,25 @@ impl Builder<'_, '_, '_> {
             None => warning.note("`+` does not join strings; write all the text in the one format"),
         }
     }
+}
+
+/// The format of a call and its text, if that is written there, with the values after it.
+pub fn literal_format<'c>(
+    call: &'c Call,
+    rule: &Primitive,
+) -> Option<(&'c Source, &'c str, &'c [Source])> {
+    let place = rule.signature().fixed().len() - 1;
+    let (format, values) = call.actuals.get(place..)?.split_first()?;
+    let Operand::Text(Text::Literal(text)) = &format.operand else { return None };
+    Some((format, text, values))
+}
+
+/// `\n` for `%n`. A program that prints C means its backslashes, and ends its own lines with `%n`.
+pub fn escaped_line_end(format: &str, span: Span, written: &str) -> Option<Diagnostic> {
+    (format.contains("\\n") && !format.contains("%n")).then(|| {
+        let warning = Diagnostic::error(span, "`\\n` prints a backslash and an `n`");
+        warning.hint("a line end is written `%n`").replace(span, written.replace("\\n", "%n"))
+    })
 }
 
 /// What the percent signs of a format show.

@@ -4,10 +4,11 @@
 use aleph_rt::services::bundled::text::directive::count_values;
 
 use super::Builder;
+use super::format::{escaped_line_end, literal_format};
 use crate::check::{ItemId, Meaning};
 use crate::source::Diagnostic;
 use crate::stdlib::Effect;
-use crate::syntax::{Call, Operand, Text};
+use crate::syntax::Call;
 
 impl Builder<'_, '_, '_> {
     pub fn check_text_format(&mut self, call: &Call, callee: ItemId) {
@@ -15,14 +16,8 @@ impl Builder<'_, '_, '_> {
         if !rule.has(Effect::TakesTextFormat) || !self.checker.findings.advises {
             return;
         }
-        let place = rule.signature().fixed().len() - 1;
-        let Some([format, values @ ..]) = call.actuals.get(place..) else { return };
-        let Operand::Text(Text::Literal(text)) = &format.operand else { return };
-        // A program that prints C means its backslashes, and ends its own lines with `%n`.
-        if text.contains("\\n") && !text.contains("%n") {
-            let mended = self.checker.text(format.span).replace("\\n", "%n");
-            let warning = Diagnostic::error(format.span, "`\\n` prints a backslash and an `n`");
-            let warning = warning.hint("a line end is written `%n`").replace(format.span, mended);
+        let Some((format, text, values)) = literal_format(call, rule) else { return };
+        if let Some(warning) = escaped_line_end(text, format.span, self.checker.text(format.span)) {
             self.checker.findings.advise(warning);
         }
         let given = values.len();
