@@ -142,17 +142,24 @@ impl Function {
         )
     }
 
+    /// Moves a block's instructions from `position` on, and its exit, into a new block that it jumps to.
+    pub fn split_block(&mut self, at: BlockId, position: usize) -> BlockId {
+        let block = &mut self.blocks[at];
+        let instrs = block.instrs.split_off(position);
+        let exit = std::mem::replace(&mut block.exit, Exit::Unreachable);
+        let arguments = std::mem::take(&mut block.arguments);
+        let end = Block { parameters: Vec::new(), instrs, exit, arguments, ..*block };
+        let end = self.add_block(end);
+        self.blocks[at].exit = Exit::Jump(end);
+        end
+    }
+
     /// Cuts very long blocks into pieces, for passes that copy the rest of a block each time they act.
     pub fn cut_long_blocks(&mut self) {
         const LONGEST: usize = 512;
         for at in self.blocks.keys() {
             while self.blocks[at].instrs.len() > LONGEST {
-                let block = &mut self.blocks[at];
-                let instrs = block.instrs.split_off(block.instrs.len() - LONGEST / 2);
-                let exit = std::mem::replace(&mut block.exit, Exit::Unreachable);
-                let arguments = std::mem::take(&mut block.arguments);
-                let end = Block { parameters: Vec::new(), instrs, exit, arguments, ..*block };
-                self.blocks[at].exit = Exit::Jump(self.add_block(end));
+                self.split_block(at, self.blocks[at].instrs.len() - LONGEST / 2);
             }
         }
     }

@@ -98,8 +98,8 @@ fn chain_from(function: &Function, instrs: &[Instr], start: usize) -> Vec<Link> 
 /// Splits the block after the chain, and returns the part that follows.
 fn merge(function: &mut Function, at: BlockId, chain: &[Link]) -> BlockId {
     let stretch: Range<usize> = chain[0].position..chain[chain.len() - 1].position + 2;
+    let after = function.split_block(at, stretch.end);
     let mut block = function.take_block(at);
-    let rest = block.instrs.split_off(stretch.end);
     let original = block.instrs.split_off(stretch.start);
     let mut compute = |instrs: &mut Vec<Instr>, left: Val, op, right| {
         let to = function.new_var();
@@ -117,9 +117,6 @@ fn merge(function: &mut Function, at: BlockId, chain: &[Link]) -> BlockId {
         block.instrs.push(Instr::Compute { to, op: Op::Add, left: biased, right });
         done = position + 2;
     }
-    let (exit, arguments) = (block.exit.clone(), std::mem::take(&mut block.arguments));
-    let after =
-        function.add_block(Block { instrs: rest, arguments, ..Block::new(exit, block.weight) });
     let no = function.add_block(Block {
         instrs: original,
         cold: true,
